@@ -1,0 +1,1 @@
+//! Files for the monitor page.

@@ -1,0 +1,41 @@
+//! Plan, watch and read out A/B tests.
+//!
+//! The library's interface is [`run`]: a link in, its result out as JSON. The modules are public
+//! only for this package's own binaries and tests. They are hidden here and may change at any time.
+
+mod error;
+
+#[doc(hidden)]
+pub mod arms;
+#[doc(hidden)]
+pub mod design;
+#[doc(hidden)]
+pub mod format;
+#[doc(hidden)]
+pub mod imports;
+#[doc(hidden)]
+pub mod jobs;
+#[doc(hidden)]
+pub mod links;
+#[doc(hidden)]
+pub mod monitor;
+#[doc(hidden)]
+pub mod multiplicity;
+#[doc(hidden)]
+pub mod numerics;
+#[doc(hidden)]
+pub mod posterior;
+#[doc(hidden)]
+pub mod readout;
+#[doc(hidden)]
+pub mod sample_ratio;
+#[doc(hidden)]
+pub mod size;
+#[doc(hidden)]
+pub mod summaries;
+#[doc(hidden)]
+pub mod tables;
+
+pub use error::{Error, Result};
+#[cfg(not(target_arch = "wasm32"))]
+pub use jobs::native::run;

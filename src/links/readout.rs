@@ -1,0 +1,5 @@
+//! The keys of the readout page.
+
+use super::Key;
+
+pub const KEYS: &[Key] = &[];

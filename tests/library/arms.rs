@@ -1,0 +1,1 @@
+//! Tests of the arms page's library code.

@@ -1,0 +1,1 @@
+//! Tests of the design page's library code.

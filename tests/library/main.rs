@@ -1,0 +1,12 @@
+//! The library's tests, in one binary so that they link once.
+#![cfg(not(target_arch = "wasm32"))]
+
+pub mod support;
+
+mod arms;
+mod design;
+mod monitor;
+mod readout;
+mod shared;
+mod size;
+mod tables;

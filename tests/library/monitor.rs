@@ -1,0 +1,1 @@
+//! Tests of the monitor page's library code.

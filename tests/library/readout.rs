@@ -1,0 +1,1 @@
+//! Tests of the readout page's library code.

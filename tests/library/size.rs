@@ -1,0 +1,1 @@
+//! Tests of the size page's library code.

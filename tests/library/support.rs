@@ -1,0 +1,59 @@
+//! Helpers for all the tests.
+
+use liftgauge::Error;
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+#[track_caller]
+pub fn answer(link: &str) -> Value {
+    liftgauge::run(link, None).unwrap_or_else(|error| panic!("{link}: {error}"))
+}
+
+#[track_caller]
+pub fn refusal(link: &str) -> Error {
+    liftgauge::run(link, None).err().unwrap_or_else(|| panic!("{link} was not refused"))
+}
+
+/// Runs `link` on a file with these contents.
+pub fn run_with_file(link: &str, contents: impl AsRef<[u8]>) -> liftgauge::Result<Value> {
+    static FILES: AtomicUsize = AtomicUsize::new(0);
+    let name = format!("{}-{}.csv", std::process::id(), FILES.fetch_add(1, Ordering::Relaxed));
+    let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, contents).unwrap();
+    let result = liftgauge::run(link, Some(&path));
+    std::fs::remove_file(path).unwrap();
+    result
+}
+
+/// One of other people's data files, which the repository may not hold.
+pub fn real_file(name: &str) -> Option<PathBuf> {
+    use std::io::Write;
+    let folder = std::env::var_os("LIFTGAUGE_DATA").filter(|folder| !folder.is_empty());
+    if folder.is_none() {
+        // `eprintln!` would be captured, and the skip would go unseen.
+        writeln!(std::io::stderr(), "skipped: {name} needs LIFTGAUGE_DATA").unwrap();
+    }
+    folder.map(|folder| PathBuf::from(folder).join(name))
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
+}
+
+/// The standard error of a simulated proportion.
+pub fn standard_error(proportion: f64, repetitions: f64) -> f64 {
+    (proportion * (1.0 - proportion) / repetitions).sqrt()
+}
+
+/// Settings for a seeded property test.
+pub fn cases(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
