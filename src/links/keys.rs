@@ -7,8 +7,16 @@ use crate::{Error, Result};
 /// A key's name and its documented default; empty if it has none.
 pub type Key = (&'static str, &'static str);
 
-const EVERYWHERE: &[Key] =
-    &[("v", VERSION), ("seed", "1"), ("embed", ""), ("theme", ""), ("only", "")];
+const EVERYWHERE: &[Key] = &[
+    ("v", VERSION),
+    ("seed", "1"),
+    ("embed", ""),
+    ("theme", ""),
+    ("only", ""),
+    ("decimal", ""),
+    ("date_order", ""),
+    ("sheet", ""),
+];
 
 fn known(page: Page) -> impl Iterator<Item = &'static Key> {
     page.keys().iter().chain(EVERYWHERE)

@@ -83,7 +83,7 @@ fn decimal_mark(text: &str) -> char {
 }
 
 /// Groups of three, or of two before the last as in India, behind a short first group.
-fn are_thousands(groups: &[&str]) -> bool {
+pub(crate) fn are_thousands(groups: &[&str]) -> bool {
     let [first, middle @ .., last] = groups else { return false };
     (1..=3).contains(&first.len())
         && !first.starts_with('0')

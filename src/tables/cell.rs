@@ -1,0 +1,154 @@
+//! What a cell's text can mean: nothing, yes or no, or a number.
+
+use crate::links::number::{are_thousands, shift_point};
+
+/// A cell's value, which may depend on the convention of its column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    Sure(f64),
+    /// The value under each decimal mark or date order. At least one exists.
+    Depends([Option<f64>; 3]),
+    Unreadable,
+}
+
+impl Reading {
+    pub fn of(values: [Option<f64>; 3]) -> Self {
+        if values == [None; 3] { Self::Unreadable } else { Self::Depends(values) }
+    }
+
+    /// The value, if every convention that can read the cell agrees on it.
+    pub fn agreed(self) -> Option<f64> {
+        let first = self.any();
+        match self {
+            Self::Depends(values) => first.filter(|v| values.iter().flatten().all(|o| o == v)),
+            _ => first,
+        }
+    }
+
+    pub fn any(self) -> Option<f64> {
+        match self {
+            Self::Sure(value) => Some(value),
+            Self::Depends(values) => values.into_iter().flatten().next(),
+            Self::Unreadable => None,
+        }
+    }
+
+    /// A bit for each convention that the cell allows; all of them if it says nothing.
+    pub fn allowed(self) -> u8 {
+        let Self::Depends(values) = self else { return ANY_CONVENTION };
+        (0..3).map(|convention| u8::from(values[convention].is_some()) << convention).sum()
+    }
+}
+
+pub const ANY_CONVENTION: u8 = 0b111;
+pub const DECIMAL_POINT: usize = 0;
+pub const DECIMAL_COMMA: usize = 1;
+
+/// Keeps the fourth power of any value finite, as a link's numbers do.
+const LARGEST: f64 = 1e50;
+
+const MISSING: &[&str] = &[
+    "na", "n/a", "n.a.", "null", "(null)", "nan", "nat", "<na>", "#n/a", "\\n", "-", "--", "–", "—",
+];
+const YES: &[&str] =
+    &["true", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"];
+const NO: &[&str] = &["false", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"];
+const CURRENCIES: &[&str] = &[
+    "US$", "CA$", "AU$", "A$", "C$", "R$", "$", "€", "£", "¥", "₹", "₩", "₽", "₺", "USD", "EUR",
+    "GBP", "CHF", "JPY", "CAD", "AUD", "INR", "SEK", "NOK", "DKK", "PLN", "BRL", "kr.", "kr", "zł",
+];
+
+pub fn is_one_of(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+#[inline]
+pub fn is_missing(text: &str) -> bool {
+    match text.as_bytes() {
+        [] => true,
+        [.., b'0'..=b'9'] => false,
+        bytes => bytes.len() <= 6 && is_one_of(text, MISSING),
+    }
+}
+
+/// Up to 15 digits with at most one point, unless that could mark thousands: nearly every number
+/// in a large file. The quotient of two exact doubles is correctly rounded.
+#[inline]
+pub fn plain_number(text: &str) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let bytes = text.as_bytes();
+    if bytes.is_empty() || bytes.len() > 15 {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, 0);
+    for (at, &byte) in bytes.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            b'.' if decimals == 0 && at + 1 < bytes.len() => decimals = bytes.len() - at - 1,
+            _ => return None,
+        }
+    }
+    let could_be_thousands = decimals == 3 && bytes.len() <= 7 && bytes[0] > b'0';
+    (!could_be_thousands).then(|| digits as f64 / POWERS[decimals])
+}
+
+#[inline]
+pub fn boolean(text: &str) -> Option<f64> {
+    if is_one_of(text, NO) { Some(0.0) } else { is_one_of(text, YES).then_some(1.0) }
+}
+
+/// Reads `12`, `1.234,5`, `1 234`, `$4.50`, `(4.50)`, `80%`, `1e4` and `TRUE`.
+pub fn number(text: &str) -> Reading {
+    if let Some(value) = boolean(text) {
+        return Reading::Sure(value);
+    }
+    let (digits, is_negative, is_percent) = undecorated(text);
+    if !digits.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
+        return Reading::Unreadable;
+    }
+    let under = |mark: char| {
+        let value = unsigned(digits, mark).filter(|value| *value <= LARGEST)?;
+        let value = if is_percent { shift_point(value, -2) } else { value };
+        Some(if is_negative { 0.0 - value } else { value })
+    };
+    if digits.contains(['.', ',']) {
+        Reading::of([under('.'), under(','), None])
+    } else {
+        under('.').map_or(Reading::Unreadable, Reading::Sure)
+    }
+}
+
+/// The digits without sign, currency and percent sign; whether negative; whether in percent.
+fn undecorated(text: &str) -> (&str, bool, bool) {
+    let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+    let text = bracketed.unwrap_or(text);
+    let percent = text.strip_suffix('%').or_else(|| text.strip_prefix('%'));
+    let text = without_currency(percent.unwrap_or(text).trim());
+    let signs = ['-', '−', '–'];
+    let negative = text.strip_prefix(signs).or_else(|| text.strip_suffix(signs));
+    let digits = negative.or_else(|| text.strip_prefix('+')).unwrap_or(text);
+    (without_currency(digits.trim()), negative.is_some() || bracketed.is_some(), percent.is_some())
+}
+
+fn without_currency(text: &str) -> &str {
+    if let [b'0'..=b'9' | b'-', .., b'0'..=b'9'] = text.as_bytes() {
+        return text;
+    }
+    let stripped = |sign: &&str| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign));
+    CURRENCIES.iter().find_map(stripped).map_or(text, str::trim)
+}
+
+fn unsigned(digits: &str, mark: char) -> Option<f64> {
+    let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
+    let is_separator = |c: char| c.is_whitespace() || matches!(c, '.' | ',' | '\'' | '’');
+    if !whole.contains(is_separator) {
+        return if mark == '.' { digits.parse() } else { digits.replace(mark, ".").parse() }.ok();
+    }
+    // The first group is looked at alone to spare most cells an allocation.
+    if whole.starts_with('0') {
+        return None;
+    }
+    let groups: Vec<&str> = whole.split(is_separator).collect();
+    are_thousands(&groups).then(|| format!("{}.{fraction}", groups.concat()).parse().ok())?
+}

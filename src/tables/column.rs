@@ -1,0 +1,196 @@
+//! What a column holds, judged from a sample, for guessing its role.
+
+use super::cell::{self, ANY_CONVENTION, Reading};
+use super::date;
+use hashbrown::HashSet;
+use serde::{Deserialize, Serialize};
+
+const VALUES_KEPT: usize = 50;
+const ID_WORDS: &[&str] = &["id", "uid", "uuid", "guid", "key", "hash", "index"];
+const UNIT_WORDS: &[&str] = &[
+    "user",
+    "visitor",
+    "customer",
+    "client",
+    "account",
+    "member",
+    "player",
+    "person",
+    "subject",
+    "unit",
+    "cookie",
+    "anonymous",
+    "distinct",
+    "device",
+    "store",
+    "location",
+    "shop",
+];
+const DATE_WORDS: &[&str] = &["date", "datum", "fecha", "datetime", "timestamp"];
+const TIME_WORDS: &[&str] = &["day", "time", "ts", "dt", "ds", "at", "created"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Kind {
+    Empty,
+    /// Only 0 and 1, in any spelling.
+    Binary,
+    Number,
+    Date,
+    Text,
+}
+
+/// A column's name, and what a sample spread over the file shows of it.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: String,
+    pub kind: Kind,
+    /// Its name or its values say that it labels rows instead of measuring them.
+    pub is_id: bool,
+    /// No value came twice.
+    pub is_unique: bool,
+    pub is_whole: bool,
+    pub distinct: usize,
+    /// The first distinct values, in the file's order.
+    pub values: Vec<String>,
+    /// Of its numbers; zero if it has none.
+    pub min: f64,
+    pub max: f64,
+    /// The decimal marks that its numbers allow.
+    pub(super) marks: u8,
+    words: Vec<String>,
+}
+
+impl Column {
+    pub(super) fn profile<'a>(name: &str, cells: impl Iterator<Item = &'a str>) -> Self {
+        let cells: Vec<&str> = cells.filter(|text| !cell::is_missing(text)).collect();
+        let mut seen = HashSet::new();
+        let distinct: Vec<&str> = cells.iter().copied().filter(|text| seen.insert(*text)).collect();
+        let readings: Vec<Reading> = distinct.iter().map(|text| cell::number(text)).collect();
+        let numbers: Vec<f64> = readings.iter().filter_map(|reading| reading.any()).collect();
+        let mut column = Self {
+            name: name.into(),
+            kind: Kind::Empty,
+            is_id: false,
+            is_unique: distinct.len() == cells.len(),
+            is_whole: readings.iter().all(could_be_whole) && !numbers.is_empty(),
+            distinct: distinct.len(),
+            values: distinct.iter().take(VALUES_KEPT).map(|&text| text.into()).collect(),
+            min: numbers.iter().copied().reduce(f64::min).unwrap_or(0.0),
+            max: numbers.iter().copied().reduce(f64::max).unwrap_or(0.0),
+            marks: readings.iter().fold(ANY_CONVENTION, |marks, reading| marks & reading.allowed()),
+            words: words(name),
+        };
+        column.kind = column.kind_of(&cells, &numbers);
+        column.is_id = column.kind != Kind::Date
+            && (column.is_named_as_id() || column.has_id_values(&distinct, &numbers));
+        column
+    }
+
+    fn kind_of(&self, cells: &[&str], numbers: &[f64]) -> Kind {
+        let tried = || cells.iter().step_by(cells.len() / 200 + 1);
+        // A few stray cells do not change what a column is.
+        let mostly = |read: fn(&str) -> Reading| {
+            tried().filter(|text| read(text) != Reading::Unreadable).count() * 3
+                >= tried().count() * 2
+        };
+        let is_named_as_date =
+            self.has_word(DATE_WORDS) || (self.has_word(TIME_WORDS) && self.min > 1e7);
+        if cells.is_empty() {
+            Kind::Empty
+        } else if !mostly(cell::number) {
+            if mostly(date::spelled) { Kind::Date } else { Kind::Text }
+        } else if numbers.iter().all(|&value| value == 0.0 || value == 1.0) {
+            Kind::Binary
+        } else if is_named_as_date
+            && numbers.iter().all(|&value| date::from_number(value).is_some())
+        {
+            Kind::Date
+        } else {
+            Kind::Number
+        }
+    }
+
+    fn is_named_as_id(&self) -> bool {
+        let whole = self.words.concat();
+        let owner = whole.strip_suffix("id").unwrap_or(&whole);
+        let is_counted = self.kind != Kind::Text && !self.is_whole;
+        self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
+            || self.words.first().is_some_and(|first| first == "id")
+            || UNIT_WORDS.contains(&owner)
+            || (owner != whole && ["session", "order", "event", "row", "visit"].contains(&owner))
+    }
+
+    fn has_id_values(&self, distinct: &[&str], numbers: &[f64]) -> bool {
+        let has_leading_zero = |text: &&str| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        let counts_rows = || numbers.windows(2).take(100).all(|pair| pair[1] == pair[0] + 1.0);
+        match self.kind {
+            Kind::Text => self.distinct > VALUES_KEPT,
+            Kind::Number if self.is_whole => {
+                distinct.iter().any(has_leading_zero)
+                    || (self.is_unique && self.distinct > VALUES_KEPT && counts_rows())
+            }
+            _ => false,
+        }
+    }
+
+    /// How surely its name makes it the unit of randomisation: 0 is the surest.
+    pub(super) fn unit_rank(&self) -> Option<usize> {
+        let whole = self.words.concat();
+        let names = |word: &&str| whole.starts_with(word) || self.has_word(&[word]);
+        let by_owner = UNIT_WORDS.iter().position(names);
+        let is_bare = ID_WORDS[..4].contains(&whole.as_str());
+        by_owner.or(is_bare.then_some(UNIT_WORDS.len())).filter(|_| self.is_id)
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.kind, Kind::Binary | Kind::Number)
+    }
+
+    /// Numeric, and no id.
+    pub fn is_measure(&self) -> bool {
+        self.is_numeric() && !self.is_id
+    }
+
+    /// Has few enough values to name a control and its variants.
+    pub fn is_grouping(&self) -> bool {
+        self.kind != Kind::Date && (2..=21).contains(&self.distinct)
+    }
+
+    /// Whether the whole header is one of `names`, whatever its case, spaces and punctuation.
+    pub fn is_named(&self, names: &[&str]) -> bool {
+        let own = normalised(&self.name);
+        names.iter().any(|name| normalised(name) == own)
+    }
+
+    /// Whether a word of the header is one of `words`, which are in lower case.
+    pub fn has_word(&self, words: &[&str]) -> bool {
+        self.words.iter().any(|word| words.contains(&word.as_str()))
+    }
+}
+
+fn could_be_whole(reading: &Reading) -> bool {
+    match reading {
+        Reading::Sure(value) => value.fract() == 0.0,
+        Reading::Depends(values) => values.iter().flatten().any(|value| value.fract() == 0.0),
+        Reading::Unreadable => true,
+    }
+}
+
+/// A name's letters and digits in lower case, so that "User ID" and `user_id` are the same.
+pub fn normalised(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `LocationID` → location, id.
+fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut previous = ' ';
+    for character in name.chars() {
+        if character.is_uppercase() && previous.is_lowercase() {
+            spaced.push(' ');
+        }
+        spaced.push(if character.is_alphanumeric() { character } else { ' ' });
+        previous = character;
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
+}

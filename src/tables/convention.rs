@@ -1,0 +1,160 @@
+//! Settles a column's decimal mark or date order, once a cell turns up that depends on it.
+
+use super::Table;
+use super::cell::{self, ANY_CONVENTION, DECIMAL_COMMA, DECIMAL_POINT, Reading};
+use super::date;
+use crate::format::{listed, plain, quoted};
+use crate::{Error, Result};
+use std::ops::ControlFlow;
+
+/// Rows that are still checked for a contradiction once a convention has shown itself.
+const ROWS_CONFIRMING: u32 = 2_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convention {
+    DecimalMark,
+    DateOrder,
+}
+
+impl Convention {
+    pub const ALL: [Self; 2] = [Self::DecimalMark, Self::DateOrder];
+
+    pub fn key(self) -> &'static str {
+        ["decimal", "date_order"][self as usize]
+    }
+
+    pub fn label(self) -> &'static str {
+        ["Decimal mark", "Order of dates"][self as usize]
+    }
+
+    /// The key's values with their meanings, in the order of a [`Reading`].
+    pub fn options(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::DecimalMark => &[("point", "Point: 1,234.5"), ("comma", "Comma: 1.234,5")],
+            Self::DateOrder => &[
+                ("dmy", "Day first: 31/12/2026"),
+                ("mdy", "Month first: 12/31/2026"),
+                ("ymd", "Year first: 26-12-31"),
+            ],
+        }
+    }
+
+    fn read(self, text: &str) -> Reading {
+        match self {
+            Self::DecimalMark => cell::number(text),
+            Self::DateOrder => date::spelled(text),
+        }
+    }
+}
+
+/// The one convention among `allowed`, if there is just one.
+fn only(allowed: u8) -> Option<usize> {
+    allowed.is_power_of_two().then_some(allowed.trailing_zeros() as usize)
+}
+
+/// What a whole column shows.
+struct Evidence {
+    allowed: u8,
+    /// The largest number without any mark.
+    largest_bare: Option<f64>,
+    /// A cell such as 1,200: beside bare numbers, its zero shows that it has no decimals.
+    has_trailing_zero: bool,
+}
+
+impl Table<'_> {
+    /// The convention of `column`, in which `text` on `line` could be read in several ways.
+    pub(super) fn settle(
+        &self,
+        convention: Convention,
+        column: usize,
+        text: &str,
+        line: u64,
+    ) -> Result<usize> {
+        let evidence = self.evidence(convention, column)?;
+        let settled = only(evidence.allowed).or_else(|| {
+            let is_open = convention == Convention::DecimalMark && evidence.allowed != 0;
+            is_open.then(|| self.likely_mark(column, text, &evidence))?
+        });
+        settled.ok_or_else(|| self.question(convention, column, text, line))
+    }
+
+    fn evidence(&self, convention: Convention, column: usize) -> Result<Evidence> {
+        let mut evidence =
+            Evidence { allowed: ANY_CONVENTION, largest_bare: None, has_trailing_zero: false };
+        let mut confirming = 0;
+        self.text.stream(self.layout.delimiter, &|_| (), &mut |record| {
+            let text = record.cell(column);
+            if self.layout.aside(record).is_none() {
+                let reading = convention.read(text);
+                evidence.allowed &= reading.allowed();
+                match reading {
+                    Reading::Sure(value) => {
+                        evidence.largest_bare =
+                            Some(value.abs().max(evidence.largest_bare.unwrap_or(0.0)));
+                    }
+                    Reading::Depends(_) => evidence.has_trailing_zero |= text.ends_with('0'),
+                    Reading::Unreadable => {}
+                }
+            }
+            confirming += u32::from(evidence.allowed.count_ones() < 2);
+            Ok(if confirming < ROWS_CONFIRMING {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            })
+        })?;
+        Ok(evidence)
+    }
+
+    /// For a column in which every marked number is like 1,234 or like 1.234.
+    fn likely_mark(&self, column: usize, text: &str, evidence: &Evidence) -> Option<usize> {
+        let others = self.columns.iter().filter(|other| other.is_measure() && other.marks != 0);
+        let in_other_columns =
+            only(others.fold(ANY_CONVENTION, |marks, other| marks & other.marks));
+        let has_commas_between_cells = self.layout.delimiter == b',';
+        let is_among_whole_numbers = evidence.largest_bare.is_some_and(|largest| {
+            largest < 1000.0 && (largest >= 100.0 || evidence.has_trailing_zero)
+        });
+        if in_other_columns.is_some() {
+            in_other_columns
+        } else if has_commas_between_cells && !text.contains(',') {
+            Some(DECIMAL_POINT)
+        } else if has_commas_between_cells || is_among_whole_numbers {
+            let mark = if text.contains(',') { DECIMAL_POINT } else { DECIMAL_COMMA };
+            let (name, other) =
+                (quoted(&self.columns[column].name), Convention::DecimalMark.options()[1 - mark].0);
+            self.assume(format!(
+                "In the column {name}, {} was read as thousands. If it has decimals, set the \
+                 decimal mark to {other} (decimal={other}).",
+                quoted(text)
+            ));
+            Some(mark)
+        } else {
+            None
+        }
+    }
+
+    fn question(&self, convention: Convention, column: usize, text: &str, line: u64) -> Error {
+        let Reading::Depends(values) = convention.read(text) else {
+            return Error::general(format!("Line {line}: {} could not be read.", quoted(text)));
+        };
+        let meaning = |(value, (option, _)): (Option<f64>, &(&str, &str))| {
+            let shown = match convention {
+                Convention::DecimalMark => plain(value?).replace(',', ""),
+                Convention::DateOrder => date::write(value?),
+            };
+            Some(format!("{shown} ({}={option})", convention.key()))
+        };
+        let meanings: Vec<String> =
+            values.into_iter().zip(convention.options()).filter_map(meaning).collect();
+        let message = format!(
+            "Line {line}: {} in the column {} could be {}, and the rest of the column does not \
+             settle it. Choose the {}.",
+            quoted(text),
+            quoted(&self.columns[column].name),
+            listed(&meanings, "or"),
+            convention.label().to_lowercase(),
+        );
+        Error::at(convention.key(), message)
+    }
+}

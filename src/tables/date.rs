@@ -1,0 +1,165 @@
+//! Dates as files spell them, to and from days since 1970-01-01.
+
+use super::cell::{Reading, plain_number};
+use chrono::{Datelike, NaiveDate};
+
+/// 1970-01-01, counted from the first day of the common era.
+const EPOCH: i32 = 719_163;
+/// 1970-01-01 as a spreadsheet counts days.
+const SPREADSHEET_EPOCH: f64 = 25_569.0;
+const DAY_SECONDS: f64 = 86_400.0;
+
+const MONTHS: [&[&str]; 12] = [
+    &["january", "januar", "janvier", "enero"],
+    &["february", "februar", "février", "febrero"],
+    &["march", "märz", "mrz", "mars", "marzo"],
+    &["april", "avril", "abril"],
+    &["may", "mai", "mayo"],
+    &["june", "juni", "juin", "junio"],
+    &["july", "juli", "juillet", "julio"],
+    &["august", "août", "agosto"],
+    &["september", "septembre", "septiembre"],
+    &["october", "oktober", "octobre", "octubre"],
+    &["november", "novembre", "noviembre"],
+    &["december", "dezember", "décembre", "diciembre"],
+];
+const WEEKDAYS: &[&str] =
+    &["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// "2026-03-04", with the time of day if it has one.
+pub fn write(days: f64) -> String {
+    let seconds = (days * DAY_SECONDS).round();
+    let whole_days = (seconds / DAY_SECONDS).floor();
+    let Some(date) =
+        NaiveDate::from_num_days_from_ce_opt((whole_days as i32).saturating_add(EPOCH))
+    else {
+        return crate::format::NO_VALUE.into();
+    };
+    let date = format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day());
+    match (seconds - whole_days * DAY_SECONDS) as u32 {
+        0 => date,
+        time if time % 60 == 0 => format!("{date} {:02}:{:02}", time / 3600, time / 60 % 60),
+        time => format!("{date} {:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60),
+    }
+}
+
+pub(super) fn from_calendar(year: u32, month: u32, day: u32) -> Option<f64> {
+    let date = NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| year >= 1900)?;
+    Some(f64::from(date.num_days_from_ce() - EPOCH))
+}
+
+/// A date written as one number: 20260304, Unix time, or a spreadsheet's count of days.
+pub(super) fn from_number(value: f64) -> Option<f64> {
+    match value {
+        36_526.0..55_000.0 => Some(value - SPREADSHEET_EPOCH),
+        19_700_101.0..21_000_101.0 if value.fract() == 0.0 => {
+            let digits = value as u32;
+            from_calendar(digits / 10_000, digits / 100 % 100, digits % 100)
+        }
+        _ => [1.0, 1e3, 1e6, 1e9]
+            .into_iter()
+            .map(|ticks| value / ticks)
+            .find(|seconds| (9e8..4e9).contains(seconds))
+            .map(|seconds| seconds / DAY_SECONDS),
+    }
+}
+
+/// A cell of a column that is taken to hold dates.
+pub(super) fn read(text: &str) -> Reading {
+    match spelled(text) {
+        Reading::Unreadable => {
+            let number = plain_number(text).or_else(|| text.replace(',', ".").parse().ok());
+            number.and_then(from_number).map_or(Reading::Unreadable, Reading::Sure)
+        }
+        reading => reading,
+    }
+}
+
+/// A date with its parts set apart. The conventions are day first, month first and year first.
+/// A time zone is ignored: a row belongs to the day that is written in it.
+pub(super) fn spelled(text: &str) -> Reading {
+    let reading = match text.as_bytes().iter().position(|byte| *byte == b':') {
+        None => day(text, 0.0),
+        Some(colon) => {
+            let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+            time_of_day(&text[date.len()..]).and_then(|time| day(date.trim_end_matches('T'), time))
+        }
+    };
+    reading.unwrap_or(Reading::Unreadable)
+}
+
+/// The value of up to four leading digits, and the text after them.
+fn leading_number(text: &str) -> Option<(u32, &str)> {
+    let length = text.bytes().take_while(u8::is_ascii_digit).count();
+    let value =
+        || text.bytes().take(length).fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'));
+    (1..=4).contains(&length).then(|| (value(), &text[length..]))
+}
+
+fn time_of_day(text: &str) -> Option<f64> {
+    let (hour, rest) = leading_number(text)?;
+    let (minute, rest) = leading_number(rest.strip_prefix(':')?)?;
+    let (second, rest) = rest.strip_prefix(':').map_or(Some((0, rest)), leading_number)?;
+    let hour = match rest.trim_start_matches(|c: char| !c.is_alphabetic()).as_bytes() {
+        [b'a' | b'A', b'm' | b'M' | b'.', ..] => hour % 12,
+        [b'p' | b'P', b'm' | b'M' | b'.', ..] => hour % 12 + 12,
+        _ => hour,
+    };
+    (hour < 24 && minute < 60 && second <= 60)
+        .then(|| f64::from(hour * 3600 + minute * 60 + second.min(59)) / DAY_SECONDS)
+}
+
+fn day(text: &str, time: f64) -> Option<Reading> {
+    // Each number with its count of digits.
+    let (mut numbers, mut count, mut month) = ([(0, 0); 3], 0, None);
+    let mut rest = text;
+    while let Some(&first) = rest.as_bytes().first() {
+        if first.is_ascii_digit() {
+            let (value, after) = leading_number(rest)?;
+            *numbers.get_mut(count)? = (value, rest.len() - after.len());
+            (count, rest) = (count + 1, after);
+        } else if matches!(first, b'-' | b'/' | b'.' | b',' | b' ') {
+            rest = &rest[1..];
+        } else {
+            let end = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
+            if end == 0 {
+                rest = rest.strip_prefix(|c: char| c.is_whitespace() || c == '\'')?;
+            } else {
+                month = month.or(month_in(&rest[..end].to_lowercase())?);
+                rest = &rest[end..];
+            }
+        }
+    }
+    let date = |(year, digits): (u32, usize), month: u32, day: u32| {
+        let year = match digits {
+            2 => year + if year < 70 { 2000 } else { 1900 },
+            _ => year,
+        };
+        from_calendar(year, month, day).map(|days| days + time)
+    };
+    match (&numbers[..count], month) {
+        (&[year @ (_, 4), day], Some(month)) | (&[day, year], Some(month)) => {
+            date(year, month, day.0).map(Reading::Sure)
+        }
+        (&[year @ (_, 4), month, day], None) => date(year, month.0, day.0).map(Reading::Sure),
+        (&[first, second, third], None) if !text.starts_with('-') => {
+            let could_be_year_first = third.1 == 2 && text.contains('-');
+            Some(Reading::of([
+                date(third, second.0, first.0),
+                date(third, first.0, second.0),
+                date(first, second.0, third.0).filter(|_| could_be_year_first),
+            ]))
+        }
+        _ => None,
+    }
+}
+
+/// The month that `word` names or shortens; `None` if it is no word that a date can hold.
+fn month_in(word: &str) -> Option<Option<u32>> {
+    let shortens = |names: &[&str]| word.len() >= 3 && names.iter().any(|n| n.starts_with(word));
+    if let Some(month) = MONTHS.into_iter().position(shortens) {
+        return Some(Some(month as u32 + 1));
+    }
+    (shortens(WEEKDAYS) || ["st", "nd", "rd", "th", "of", "at", "de"].contains(&word))
+        .then_some(None)
+}
