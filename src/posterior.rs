@@ -3,13 +3,13 @@
 //! Probabilities are passed as scores, z = Φ⁻¹(probability), which stay finite and exact in tails
 //! where the probability itself rounds to 0 or 1.
 
-use crate::numerics::{exp, ln, ln_1p, normal};
+use crate::numerics::{ln, ln_1p, normal};
 use crate::summaries::Summary;
 use serde::{Deserialize, Serialize};
 
-/// From this many events and non-events in both groups, the normal approximation with its skew
-/// term is as good as the saddlepoint.
-pub const LARGE_COUNT: f64 = 100.0;
+/// From this many events and non-events in both groups, the expansion around the normal is as
+/// good as the saddlepoint.
+pub const LARGE_COUNT: f64 = 25.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Kind {
@@ -65,6 +65,9 @@ impl Hypothesis {
 /// The score of an interval, from the scores of being above its low end and below its high end.
 pub fn score_of_both(above_low: f64, below_high: f64) -> f64 {
     let (weaker, stronger) = (above_low.min(below_high), above_low.max(below_high));
+    if stronger > weaker.abs() + 6.0 {
+        return weaker;
+    }
     let outside = normal::sf(weaker) + normal::sf(stronger);
     let inside = normal::cdf(weaker) - normal::sf(stronger);
     let score =
@@ -82,7 +85,7 @@ pub struct Prior {
 impl Prior {
     /// Beta(1, 1) plus the prior's users.
     pub fn beta(&self) -> Beta {
-        Beta { hits: 1.0 + self.users * self.mean, misses: 1.0 + self.users * (1.0 - self.mean) }
+        Beta { hits: 1.0 + self.users * self.mean, total: 2.0 + self.users }
     }
 
     /// The normal posterior of an average whose spread is known.
@@ -92,17 +95,44 @@ impl Prior {
     }
 }
 
-/// The Beta distribution of a rate.
+/// The distribution Beta(hits, total − hits) of a rate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Beta {
     pub hits: f64,
-    pub misses: f64,
+    pub total: f64,
 }
 
 impl Beta {
     #[inline]
     pub fn updated(&self, users: f64, conversions: f64) -> Self {
-        Self { hits: self.hits + conversions, misses: self.misses + users - conversions }
+        Self { hits: self.hits + conversions, total: self.total + users }
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.hits >= LARGE_COUNT && self.misses() >= LARGE_COUNT
+    }
+
+    fn misses(&self) -> f64 {
+        self.total - self.hits
+    }
+
+    /// The first four cumulants. Dividing only by the total lets a loop hoist every division.
+    #[inline]
+    fn cumulants(&self) -> [f64; 4] {
+        let [first, second, third, fourth] =
+            [self.total, self.total + 1.0, self.total + 2.0, self.total + 3.0];
+        let mean = self.hits * (1.0 / first);
+        let variance = mean * (1.0 - mean) * (1.0 / second);
+        let lean = 1.0 - 2.0 * mean;
+        let peak = (lean * lean - variance * third) * (6.0 / (third * fourth));
+        [mean, variance, variance * lean * (2.0 / third), variance * peak]
+    }
+
+    /// Twice the fall in the density of the rate's logit, from its mode to `rate`.
+    fn deviance(&self, rate: f64) -> f64 {
+        let shift = rate * self.total - self.hits;
+        -2.0 * (self.hits * ln_1p(shift / self.hits)
+            + self.misses() * ln_1p(-shift / self.misses()))
     }
 }
 
@@ -134,35 +164,67 @@ pub fn mean_score(control: Summary, treatment: Summary, lift: f64) -> f64 {
 
 /// The score of "treatment's rate exceeds control's by more than the relative `lift`".
 pub fn rate_score(control: Beta, treatment: Beta, lift: f64) -> f64 {
-    let least = control.hits.min(control.misses).min(treatment.hits).min(treatment.misses);
-    if least >= LARGE_COUNT {
+    if control.is_large() && treatment.is_large() {
         large_rate_score(control, treatment, 1.0 + lift)
+    } else if control == treatment && lift == 0.0 {
+        // A tie must be exactly even, because 50% is a threshold that designs may use.
+        0.0
     } else {
         saddlepoint_score(control, treatment, 1.0 + lift)
     }
 }
 
-/// `treatment − ratio · control` taken as normal, with Cornish and Fisher's term for its skew.
+/// Cornish and Fisher's normalisation of `treatment − ratio · control`, to the fourth cumulant.
 /// It has no logarithm and no branch, so loops over it vectorise.
 #[inline]
 pub fn large_rate_score(control: Beta, treatment: Beta, ratio: f64) -> f64 {
-    let cumulants = |beta: Beta| {
-        let total = beta.hits + beta.misses;
-        let mean = beta.hits * (1.0 / total);
-        let variance = mean * (1.0 - mean) * (1.0 / (total + 1.0));
-        (mean, variance, variance * (2.0 - 4.0 * mean) * (1.0 / (total + 2.0)))
-    };
-    let (control, treatment) = (cumulants(control), cumulants(treatment));
-    let precision = 1.0 / (treatment.1 + ratio * ratio * control.1);
-    let gap = treatment.0 - ratio * control.0;
-    let bend = (treatment.2 - ratio * ratio * ratio * control.2) * precision / 6.0;
-    // The term is a local one: capped, it cannot turn a far tail around.
-    let square = gap * gap * precision;
-    let square = if square < 36.0 { square } else { 36.0 };
-    (gap + bend * (square - 1.0)) * precision.sqrt()
+    let (control, treatment, square) = (control.cumulants(), treatment.cumulants(), ratio * ratio);
+    let precision = 1.0 / (treatment[1] + square * control[1]);
+    let per_sd = precision.sqrt();
+    let skew = (treatment[2] - square * ratio * control[2]) * precision * per_sd * (1.0 / 6.0);
+    let peak = (treatment[3] + square * square * control[3]) * precision * precision * (1.0 / 24.0);
+    let z = (treatment[0] - ratio * control[0]) * per_sd;
+    // The terms are local ones: held at five standard deviations, they cannot turn a tail around.
+    let near = if z < 5.0 { z } else { 5.0 };
+    let near = if near > -5.0 { near } else { -5.0 };
+    let near_square = near * near;
+    z + skew * (near_square - 1.0)
+        + near * (skew * skew * (4.0 * near_square - 7.0) - peak * (near_square - 3.0))
 }
 
+/// Barndorff-Nielsen's r* for the two logits, which stays accurate down to counts of zero.
 fn saddlepoint_score(control: Beta, treatment: Beta, ratio: f64) -> f64 {
-    let _ = (exp(0.0), ln(1.0), ln_1p(0.0));
-    large_rate_score(control, treatment, ratio)
+    let score = |(root, slope): (f64, f64)| root + ln(slope / root) / root;
+    let terms = saddlepoint_terms(control, treatment, ratio);
+    if terms.0.abs() > 0.01 {
+        return score(terms);
+    }
+    // The formula is 0/0 at the centre, so take the mean of a step to either side.
+    let relative_variance = |beta: Beta| beta.misses() / (beta.hits * beta.total);
+    let step = 1.0 + 0.03 * (relative_variance(control) + relative_variance(treatment)).sqrt();
+    let either_side = [ratio * step, ratio / step];
+    either_side.map(|ratio| 0.5 * score(saddlepoint_terms(control, treatment, ratio))).iter().sum()
+}
+
+/// The signed root of the deviance, and the standardised slope, at the likeliest pair of rates
+/// with this ratio.
+fn saddlepoint_terms(control: Beta, treatment: Beta, ratio: f64) -> (f64, f64) {
+    let hits = control.hits + treatment.hits;
+    let (first, second) = (hits + control.misses(), ratio * (hits + treatment.misses()));
+    // The smaller root of a quadratic, written so that nothing cancels.
+    let cross = 4.0 * ratio * control.misses() * treatment.misses();
+    let rate = 2.0 * hits / (first + second + ((first - second) * (first - second) + cross).sqrt());
+    let (lifted, rest, lifted_rest) = (ratio * rate, 1.0 - rate, 1.0 - ratio * rate);
+
+    let pull = if rest > lifted_rest {
+        (control.total * rate - control.hits) / rest
+    } else {
+        (treatment.hits - treatment.total * lifted) / lifted_rest
+    };
+    let curvature = rest
+        * lifted_rest
+        * (rest * lifted * (treatment.total - pull) + lifted_rest * rate * (control.total + pull));
+    let at_mode = |beta: Beta| beta.hits * beta.misses() / beta.total;
+    let root = (control.deviance(rate) + treatment.deviance(lifted)).max(0.0).sqrt();
+    (root.copysign(pull), pull * (curvature / (at_mode(control) * at_mode(treatment))).sqrt())
 }

@@ -36,7 +36,8 @@ pub fn priors(keys: &Keys, kinds: &[Kind]) -> Result<Vec<Prior>> {
         _ => Allowed::between(0.0, 1e10).read(text),
     })?;
     keys.each("prior_mean", kinds.len(), |metric, text| {
-        let allowed = if kinds[metric] == Kind::Rate { Allowed::RATE } else { Allowed::ANY };
+        let is_rate = kinds[metric] == Kind::Rate;
+        let allowed = if is_rate { Allowed::between(0.0, 1.0).percent() } else { Allowed::ANY };
         let mean = if users[metric] > 0.0 { allowed.read(text)? } else { 0.0 };
         Ok(Prior { users: users[metric], mean })
     })

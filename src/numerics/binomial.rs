@@ -6,8 +6,11 @@
 use super::random::{Stream, standard_normal};
 use super::{exp, ln_1p, normal};
 
-/// From this variance on, the expansion's distribution function is within 1e-5 of the exact one.
-pub const EXPANSION_VARIANCE: f64 = 25.0;
+/// From this variance on, the expansion's distribution function is within 2e-4 of the exact one.
+const EXPANSION_VARIANCE: f64 = 10.0;
+
+/// How many different numbers of trials a [`ColumnSampler`] keeps a table for.
+const TABLES: usize = 128;
 
 /// A binomial distribution whose number of trials is given with each draw.
 #[derive(Clone, Copy, Debug)]
@@ -56,10 +59,10 @@ impl Binomial {
         }
     }
 
-    /// Giles and Beentjes (2024), "Approximation of an inverse of the incomplete beta function":
-    /// the normal expansion to order 1/σ. It has no branch, so loops over it vectorise.
+    /// Cornish and Fisher's expansion to order 1/σ, corrected for continuity. It has no branch, so
+    /// loops over it vectorise.
     #[inline]
-    pub fn expansion(&self, trials: f64, z: f64) -> f64 {
+    fn expansion(&self, trials: f64, z: f64) -> f64 {
         let sd = self.variance(trials).sqrt();
         let square = z * z;
         let shape = 0.5 + self.skew * (square - 1.0) + z * (self.linear + self.cubic * square) / sd;
@@ -68,20 +71,74 @@ impl Binomial {
         if count < trials { count } else { trials }
     }
 
-    /// Adds up the exact probabilities from the rarer end, which takes at most about 90 terms.
+    /// Adds up the exact probabilities from the rarer end.
     fn summed(&self, trials: f64, z: f64) -> f64 {
-        let flipped = self.rate > 0.5;
-        let (rare, z) = if flipped { (1.0 - self.rate, -z) } else { (self.rate, z) };
+        let probability = normal::cdf(self.toward_rarer_end(z));
+        let rare = self.cumulative(trials).take_while(|&below| below < probability).count();
+        self.count_of(trials, rare)
+    }
+
+    fn toward_rarer_end(&self, z: f64) -> f64 {
+        if self.rate > 0.5 { -z } else { z }
+    }
+
+    fn count_of(&self, trials: f64, rare: usize) -> f64 {
+        if self.rate > 0.5 { trials - rare as f64 } else { rare as f64 }
+    }
+
+    /// Pr(at most 0, 1, 2 … of the rarer outcome), for as long as more of it can be drawn.
+    fn cumulative(&self, trials: f64) -> impl Iterator<Item = f64> {
+        let rare = self.rate.min(1.0 - self.rate);
         let odds = rare / (1.0 - rare);
-        let mut mass = exp(trials * ln_1p(-rare));
-        let mut left = normal::cdf(z) - mass;
-        let mut count = 0.0;
-        // Rounding can leave a remainder that the vanishing tail never uses up.
-        while left > 0.0 && count < trials && (mass > 1e-17 || count < trials * rare) {
+        let (mut mass, mut below, mut count) = (exp(trials * ln_1p(-rare)), 0.0, 0.0);
+        std::iter::from_fn(move || {
+            below += mass;
+            mass *= odds * (trials - count) / (count + 1.0);
             count += 1.0;
-            mass *= odds * (trials - count + 1.0) / count;
-            left -= mass;
+            (mass > 1e-13 || count < trials * rare).then_some(below)
+        })
+    }
+}
+
+/// Draws whole columns of counts, with the same values as [`Binomial::quantile`].
+pub struct ColumnSampler {
+    binomial: Binomial,
+    /// For small variances: a number of trials, and the normal draws at which its count steps up.
+    tables: Vec<(f64, Vec<f64>)>,
+}
+
+impl ColumnSampler {
+    pub fn new(rate: f64) -> Self {
+        Self { binomial: Binomial::new(rate), tables: Vec::new() }
+    }
+
+    pub fn fill(&mut self, trials: &[f64], normals: &[f64], counts: &mut [f64]) {
+        let binomial = self.binomial;
+        let (fewest, most) = super::extremes(trials);
+        let draws = counts.iter_mut().zip(trials.iter().zip(normals));
+        if binomial.variance(fewest) >= EXPANSION_VARIANCE {
+            for (count, (&trials, &z)) in draws {
+                *count = binomial.expansion(trials, z);
+            }
+            return;
         }
-        if flipped { trials - count } else { count }
+        let tables_recur = most - fewest < TABLES as f64;
+        for (count, (&trials, &z)) in draws {
+            *count = if tables_recur && binomial.variance(trials) < EXPANSION_VARIANCE {
+                let z = binomial.toward_rarer_end(z);
+                binomial.count_of(trials, self.table(trials).partition_point(|&step| step < z))
+            } else {
+                binomial.quantile(trials, z)
+            };
+        }
+    }
+
+    fn table(&mut self, trials: f64) -> &[f64] {
+        self.tables.resize(TABLES, (-1.0, Vec::new()));
+        let slot = &mut self.tables[(trials as u64 % TABLES as u64) as usize];
+        if slot.0 != trials {
+            *slot = (trials, self.binomial.cumulative(trials).map(normal::quantile).collect());
+        }
+        &slot.1
     }
 }

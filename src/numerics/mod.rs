@@ -41,3 +41,11 @@ pub fn evenly_spaced(first: f64, last: f64, count: usize) -> Vec<f64> {
     let steps = count.saturating_sub(1).max(1) as f64;
     (0..count).map(|step| first + (last - first) * step as f64 / steps).collect()
 }
+
+/// The least and the greatest value.
+pub fn extremes(values: &[f64]) -> (f64, f64) {
+    // Plain comparisons, because `f64::min` handles NaN and is a function call in WebAssembly.
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), &value| {
+        (if value < least { value } else { least }, if value > greatest { value } else { greatest })
+    })
+}

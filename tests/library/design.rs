@@ -1,1 +1,0 @@
-//! Tests of the design page's library code.

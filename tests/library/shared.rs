@@ -1,1 +1,0 @@
-//! Tests of the code that every page shares.

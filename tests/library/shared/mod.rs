@@ -1,0 +1,6 @@
+//! Tests of the code that every page shares.
+
+mod links;
+mod numerics;
+mod posterior;
+mod text;
