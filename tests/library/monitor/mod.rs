@@ -1,0 +1,4 @@
+mod engine;
+mod guarantees;
+mod links;
+mod studies;
