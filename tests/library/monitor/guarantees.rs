@@ -1,5 +1,5 @@
-//! The promises of the method, by seeded simulation. Each bound is the nominal rate itself: the
-//! method is conservative by more than the simulation's error.
+//! The promises of the method, by seeded simulation. Each bound is the nominal rate itself, with
+//! no allowance for the simulation's error.
 
 use super::engine::{comparison, look};
 use liftgauge::monitor::evidence::{Cell, compare};
