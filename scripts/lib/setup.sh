@@ -102,13 +102,17 @@ need_node() {
   cp package-lock.json node_modules/.installed
 }
 
+# The generator must match the library to the patch version.
+need_wasm_bindgen() {
+  need_cargo_tool wasm-bindgen wasm-bindgen-cli \
+    "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
+}
+
 need_site_tools() {
   need_rust
   need_node
   need_cargo_tool trunk trunk "$TRUNK_VERSION" --locked
-  # The generator must match the library to the patch version.
-  need_cargo_tool wasm-bindgen wasm-bindgen-cli \
-    "$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)"
+  need_wasm_bindgen
 }
 
 first_program() {
