@@ -71,7 +71,7 @@ impl Surface {
     }
 
     /// The score below which some metric's threshold would fall under 50%.
-    fn lowest_score(&self) -> f64 {
+    pub fn lowest_score(&self) -> f64 {
         self.layout.offsets.iter().fold(self.layout.grid.low, |lowest, offset| lowest.max(-offset))
     }
 }

@@ -7,7 +7,7 @@ use super::random::{Stream, standard_normal};
 use super::{exp, ln_1p, normal};
 
 /// From this variance on, the expansion's distribution function is within 2e-4 of the exact one.
-const EXPANSION_VARIANCE: f64 = 10.0;
+const EXPANSION_VARIANCE: f64 = 15.0;
 
 /// How many different numbers of trials a [`ColumnSampler`] keeps a table for.
 const TABLES: usize = 128;

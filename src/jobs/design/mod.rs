@@ -63,6 +63,7 @@ pub async fn run(link: &Link, runner: &Runner, publish: Publish<'_, Report>) -> 
         publish("direct", &report);
     }
     add_comparisons(search, &mut report).await?;
+    report.is_complete = true;
     Ok(report)
 }
 

@@ -3,7 +3,7 @@
 use super::search::Design;
 use crate::design::check::Rates;
 use crate::design::study::{Goal, Metric, group_sizes};
-use crate::design::surface::Surface;
+use crate::design::surface::{Point, Surface};
 use crate::links::design::Request;
 use crate::numerics::normal;
 use serde::Serialize;
@@ -33,6 +33,8 @@ pub struct Report {
     pub context: Arc<Context>,
     #[serde(skip)]
     pub direct_surface: Option<Arc<Surface>>,
+    #[serde(skip)]
+    pub is_complete: bool,
 }
 
 /// What the page needs beside the numbers.
@@ -83,7 +85,7 @@ pub struct Pinned {
 }
 
 impl Plan {
-    pub fn new(point: crate::design::surface::Point, share: f64) -> Self {
+    pub fn new(point: Point, share: f64) -> Self {
         let [n_control, n_treatment] = group_sizes(point.size, share);
         Self { n_control, n_treatment, gamma: normal::cdf(point.score), power: point.power }
     }
@@ -131,6 +133,7 @@ impl Report {
             warnings: request.warnings.clone(),
             context: Arc::new(context),
             direct_surface: None,
+            is_complete: false,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::links::{Allowed, Keys};
 use crate::{Error, Result};
 
 const MAX_SCALES: usize = 7;
-const MAX_GIVEN: usize = 1_024;
+pub const MAX_SCENARIOS: usize = 1_024;
 const WEIGHT: Allowed = Allowed::between(1e-9, 1e12);
 
 pub fn read(keys: &Keys, metrics: usize, given: Vec<GivenScenario>) -> Result<Mixture> {
@@ -62,8 +62,8 @@ pub fn given(keys: &Keys, patterns: Option<&Patterns>) -> Result<Vec<GivenScenar
         }
     };
     let scenarios = shares.chunks(2 * sets.len());
-    if scenarios.len() > MAX_GIVEN {
-        return Err(refuse(format!("The limit is {} scenarios.", count(MAX_GIVEN as f64))));
+    if scenarios.len() > MAX_SCENARIOS {
+        return Err(refuse(format!("The limit is {} scenarios.", count(MAX_SCENARIOS as f64))));
     }
     let weights = weights(keys, "scenario_weights", scenarios.len(), "scenario")?;
     let scenario = |(at, shares): (usize, &[f64])| {

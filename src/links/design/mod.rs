@@ -4,8 +4,9 @@ mod dependence;
 mod mixture;
 
 pub use dependence::{read_rules, write_patterns, write_rules};
+pub use mixture::MAX_SCENARIOS;
 
-use super::{Allowed, Key, Keys, Link, Page, number, plan};
+use super::{Allowed, Key, Keys, Link, Page, plan};
 use crate::design::study::{Goal, MAX_METRICS, MAX_USERS, Metric, Study, size_limits};
 use crate::format::count;
 use crate::posterior::Kind;
@@ -209,11 +210,8 @@ pub fn readout(design: &Link, metrics: &[Metric], gammas: &[f64], users: [f64; 2
         link.set_numbers("prior_users", &priors().map(|prior| prior.users).collect::<Vec<_>>());
         link.set_numbers("prior_mean", &priors().map(|prior| prior.mean).collect::<Vec<_>>());
     }
-    let mut gammas: Vec<f64> = gammas.iter().map(|&gamma| number::rounded(gamma, 7)).collect();
-    if gammas.iter().all(|&gamma| gamma == gammas[0]) {
-        gammas.truncate(1);
-    }
-    link.set_numbers("gamma", &gammas);
+    let is_common = gammas.iter().all(|&gamma| gamma == gammas[0]);
+    link.set_numbers("gamma", if is_common { &gammas[..1] } else { gammas });
     link.set_numbers("planned", &users);
     link
 }

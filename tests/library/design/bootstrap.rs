@@ -19,8 +19,10 @@ fn intervals_are_as_wide_as_the_papers_and_cover_the_long_run_answer() {
     for covered in covered {
         assert_near(covered / SEEDS as f64, 0.95, 3.0 * standard_error(0.95, SEEDS as f64));
     }
-    // Hagar and Stevens' interval is [13,108, 13,624].
-    assert_near(mean_and_sd(&widths).0 / 516.0, 1.0, 0.25);
+    // Hagar and Stevens' interval is [13,108, 13,624]. Their two samples are independent and ours
+    // share their draws, which can double the variance but not more.
+    let width = mean_and_sd(&widths).0 / 516.0;
+    assert!((1.0..2f64.sqrt()).contains(&width), "{width}");
     let (mean, sd) = mean_and_sd(&sizes);
     let at_default_reps = sd / mean * (30_000.0_f64 / 200_000.0).sqrt();
     assert!(at_default_reps < 0.007, "{at_default_reps}");

@@ -2,6 +2,7 @@
 
 mod bootstrap;
 mod dependence;
+mod files;
 mod paper;
 mod plain;
 mod refusals;

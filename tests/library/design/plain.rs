@@ -11,7 +11,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 /// Metric 2 only happens with metric 1.
 pub const KEYS: &str = "baseline=0.4,0.2,0.1&effect=0.1&requires=2:1";
 const BASELINES: [f64; 3] = [0.4, 0.2, 0.1];
-pub const ANCHORS: [f64; 2] = [5_000.0, 6_500.0];
+pub const ANCHORS: [f64; 2] = [4_500.0, 5_800.0];
 
 /// For each of the six scenarios, each repetition's three logits.
 pub type Sample = Vec<Vec<[f64; 3]>>;
@@ -91,7 +91,8 @@ fn the_engine_agrees_with_the_papers_algorithm_written_plainly() {
     let [first, second] = ANCHORS.map(|users| simulate(users, 20_000, &mut rng));
     let (users, gamma) = design(&first, &second);
     let plan = recommended(KEYS).plan;
-    // Three standard errors of the difference, which are 0.75% and 0.0008.
-    assert_near(plan.n_control / users, 1.0, 0.0225);
+    // Between seeds, n varies by 0.57% at 200,000 repetitions and so by at most 0.73% at 120,000.
+    // These are three standard errors of the difference.
+    assert_near(plan.n_control / users, 1.0, 3.0 * 0.0057_f64.hypot(0.0073));
     assert_near(plan.gamma, gamma, 0.0024);
 }

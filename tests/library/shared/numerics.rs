@@ -25,7 +25,7 @@ fn roots_minima_and_integrals_match_their_closed_forms() {
 #[test]
 fn binomial_draws_have_the_exact_distribution() {
     for (trials, rate) in
-        [(7.0, 0.3), (39.0, 0.5), (41.0, 0.5), (1e3, 0.0102), (1e3, 0.995), (1e6, 2e-6), (3e3, 0.2)]
+        [(7.0, 0.3), (59.0, 0.5), (61.0, 0.5), (1e3, 0.0153), (1e3, 0.995), (1e6, 2e-6), (3e3, 0.2)]
     {
         let binomial = Binomial::new(rate);
         let mut exact = 0.0;

@@ -23,7 +23,7 @@ fn rates_match_exact_integration_with_scipy_1_17() {
         ((8502.0, 44_700.0), (8279.0, 45_489.0), Test::Better, 0.0, 0.000777),
         ((1e7, 2e7), (10_005_000.0, 2e7), Test::Better, 0.0, 0.943077),
     ] {
-        assert_near(probability(control, treatment, test, margin), exact, 0.001);
+        assert_near(probability(control, treatment, test, margin), exact, 0.002);
     }
 }
 

@@ -1,0 +1,106 @@
+use crate::support::{assert_near, number, real_file, run_with_file};
+use liftgauge::imports::{Occasion, read};
+use liftgauge::links::Link;
+use rand::{RngExt, SeedableRng};
+
+fn imported(keys: &str, file: &str) -> Link {
+    let link = Link::parse(&format!("design?{keys}")).unwrap();
+    read(&link, &file.as_bytes().to_vec(), Occasion::Command, &|_| ()).finish().unwrap().0
+}
+
+fn numbers(link: &Link, key: &str) -> Vec<f64> {
+    link.list(key).iter().map(|item| item.parse().unwrap_or(f64::NAN)).collect()
+}
+
+/// The paper's Table 1, against direct simulations of over a million repetitions with NumPy 2.4.
+#[test]
+fn the_papers_own_cells_give_its_table_1() {
+    let Some(cells) = real_file("hagar-stevens-cells.csv") else { return };
+    let report = liftgauge::run("design", Some(&cells)).unwrap();
+    let rows = report["by_flat"].as_array().unwrap().iter().chain([&report]);
+    let expected = [
+        (4_676.0, 0.7815),
+        (9_981.0, 0.9068),
+        (14_750.0, 0.9515),
+        (19_745.0, 0.9739),
+        (13_420.0, 0.9422),
+    ];
+    assert_eq!(rows.clone().count(), expected.len());
+    for (row, (size, gamma)) in rows.zip(expected) {
+        assert_near(number(&row["n_control"]) / size, 1.0, 0.02);
+        assert_near(number(&row["gamma"]), gamma, 0.005);
+    }
+    assert_eq!(number(&report["bonferroni_n"]), 27_956.0);
+    assert_eq!(report["warnings"], serde_json::json!([]));
+    let one_flat = liftgauge::run("design?flat=1", Some(&cells)).unwrap();
+    assert_eq!(one_flat["n_control"], report["by_flat"][0]["n_control"]);
+}
+
+#[test]
+fn a_real_history_gives_the_correlations_that_numpy_finds() {
+    let Some(path) = real_file("cookie-cats.csv") else { return };
+    let link = imported("effect=0.05", &std::fs::read_to_string(path).unwrap());
+    assert_eq!(link.list("names"), ["sum_gamerounds", "retention_1", "retention_7"]);
+    assert_eq!(link.list("metric"), ["mean", "rate", "rate"]);
+    // NumPy 2.4's corrcoef, mean and std(ddof=1) over all players.
+    for (found, expected) in numbers(&link, "corr").iter().zip([0.197603, 0.279288, 0.327401]) {
+        assert_near(*found, expected, 1e-6);
+    }
+    assert_near(numbers(&link, "baseline")[0], 51.87246, 1e-5);
+    assert_near(numbers(&link, "sd")[0], 195.0509, 1e-4);
+}
+
+#[test]
+fn a_history_of_rates_gives_its_rules_and_its_cells() {
+    let mut rng = rand_xoshiro::Xoshiro256StarStar::seed_from_u64(5);
+    let mut file = String::from("user_id,visited,bought,shared\n");
+    for user in 0..5_000 {
+        let visited = rng.random_bool(0.5);
+        let (bought, shared) =
+            (visited && rng.random_bool(0.4), rng.random_bool(if visited { 0.3 } else { 0.1 }));
+        file += &format!("u{user},{visited},{bought},{shared}\n");
+    }
+    let link = imported("effect=0.1", &file);
+    assert_eq!(link.get("requires"), Some("2:1"));
+    assert_eq!(link.list("patterns"), ["000", "100", "110", "001", "101", "111"]);
+    assert_eq!(numbers(&link, "cells")[5], file.matches("true,true,true").count() as f64);
+    let from_file = run_with_file("design?effect=0.1&reps=10000", &file).unwrap();
+    assert_eq!(liftgauge::run(&format!("{link}&reps=10000"), None).unwrap(), from_file);
+}
+
+#[test]
+fn a_users_rows_are_added_up_and_ratios_use_the_delta_method() {
+    let file = "user,orders,sessions,paid\na,1,1,1\na,0,1,1\nb,0,1,0\nc,3,10,1\nd,2,3,0\n";
+    let link = imported("metrics=orders,paid&denominator=sessions&ratios=orders", file);
+    assert_eq!(link.list("metric"), ["ratio", "rate"]);
+    assert_eq!(numbers(&link, "baseline"), [0.375, 0.5]);
+    // By hand: the residuals orders − 0.375·sessions are 0.25, −0.375, −0.75 and 0.875.
+    assert_near(numbers(&link, "h")[0], 1.53125 / 3.0 / 16.0, 1e-8);
+    assert_near(numbers(&link, "corr")[0], -0.5 / 1.53125_f64.sqrt(), 1e-6);
+}
+
+#[test]
+fn a_new_file_keeps_the_settings_of_metrics_that_stay() {
+    let keys = "names=x,b&baseline=0.1,0.2&effect=0.1,0.3&direction=lower,higher&requires=1:2";
+    let link = imported(keys, "b,c,d\n1,0,2.5\n0,1,1\n1,1,4\n");
+    assert_eq!(link.list("effect"), ["0.3", "0.1", "0.1"]);
+    assert_eq!((link.get("direction"), link.get("requires")), (Some("higher,higher,higher"), None));
+}
+
+#[test]
+fn a_faulty_file_is_refused_with_the_line_or_the_scenario() {
+    let cells = |rows: &str| {
+        format!("scenario,arm,x,y,probability\n1,control,0,0,0.5\n1,control,1,1,0.5\n{rows}")
+    };
+    for (file, cause) in [
+        (cells("1,treatment,0,0,0.4\n1,treatment,1,1,0.5\n"), "treatment's cells add up to 90%"),
+        (cells("1,control,1,1,0.5\n"), "Line 4: This scenario and arm already"),
+        (cells("1,other,1,1,0.5\n"), "Line 4: The arm “other”"),
+        (cells("1,treatment,1,1,1.5\n"), "Line 4: 1.5 is not a probability"),
+        (cells("1,treatment,0,0,0.4\n1,treatment,1,1,0.6\n"), "No scenario of the table"),
+        ("user,clicked\na,1\nb,0\n".into(), "Choose 2 to 20 columns, not 1"),
+    ] {
+        let error = run_with_file("design?effect=0.1", file).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+    }
+}
