@@ -162,6 +162,11 @@ impl Column {
         names.iter().any(|name| normalised(name) == own)
     }
 
+    /// The words of the header, in lower case.
+    pub fn words(&self) -> &[String] {
+        &self.words
+    }
+
     /// Whether a word of the header is one of `words`, which are in lower case.
     pub fn has_word(&self, words: &[&str]) -> bool {
         self.words.iter().any(|word| words.contains(&word.as_str()))

@@ -5,6 +5,7 @@
 //! `conversions` holds the rates; `mean` and `variance` hold the other metrics; `users` holds every
 //! metric, or one set of variants that stands for all.
 
+use super::results::{MAX_METRICS, MAX_VARIANTS};
 use crate::links::Link;
 use crate::posterior::Kind;
 
@@ -16,11 +17,6 @@ pub type Texts = [String; 3];
 /// The keys of a metric's [`Texts`].
 pub fn keys_of(kind: Kind) -> &'static [&'static str] {
     if kind == Kind::Rate { &["users", "conversions"] } else { &["users", "mean", "variance"] }
-}
-
-pub fn position_of(name: &str, names: &[String]) -> Option<usize> {
-    let exact = names.iter().position(|other| other == name);
-    exact.or_else(|| names.iter().position(|other| other.trim().eq_ignore_ascii_case(name.trim())))
 }
 
 /// The metrics and variants of a link, whether or not it is valid.
@@ -38,8 +34,12 @@ impl Shape {
             let mut kinds = crate::links::plan::KINDS.iter();
             kinds.find(|(name, _)| name.eq_ignore_ascii_case(text)).map_or(Kind::Rate, |k| k.1)
         };
-        let metrics = given.len().max(link.list("names").len()).max(1);
-        Self { kinds: (0..metrics).map(kind).collect(), variants: link.list("variants").len() }
+        // One past a limit is enough to be refused, and spares the page an absurd table.
+        let metrics = given.len().max(link.list("names").len()).clamp(1, MAX_METRICS + 1);
+        Self {
+            kinds: (0..metrics).map(kind).collect(),
+            variants: link.list("variants").len().min(MAX_VARIANTS + 1),
+        }
     }
 
     /// The cells of a full item of `key`.

@@ -1,5 +1,7 @@
 //! The keys of the monitor page.
 
+pub mod edit;
+pub mod labels;
 pub mod layout;
 pub mod results;
 pub mod totals;
@@ -141,14 +143,13 @@ impl Request {
 
     /// The metric and variant of each comparison, metric by metric.
     pub fn pairs(&self) -> Vec<(usize, usize)> {
-        let treatments = (0..self.split.len()).filter(|&variant| variant != self.control);
-        (0..self.goals.len()).flat_map(|m| treatments.clone().map(move |v| (m, v))).collect()
+        labels::pairs(self.goals.len(), self.split.len(), self.control)
     }
 }
 
 fn control(keys: &Keys, variants: &[String]) -> Result<usize> {
     let name = keys.text("control");
-    layout::position_of(name, variants).or(name.is_empty().then_some(0)).ok_or_else(|| {
+    labels::position_of(name, variants).or(name.is_empty().then_some(0)).ok_or_else(|| {
         let known = listed(&variants.iter().map(|name| quoted(name)).collect::<Vec<_>>(), "and");
         Error::at("control", format!("No variant is named {}. There are {known}.", quoted(name)))
     })

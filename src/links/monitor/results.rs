@@ -1,5 +1,6 @@
 //! The results so far, as numbers: typed into a link, or gathered from a file.
 
+use super::labels::{self, Labels};
 use super::layout::{self, FIGURE_KEYS, Shape, Texts, keys_of};
 use crate::format::{count, quoted};
 use crate::links::{Allowed, Keys, Link, number, plan};
@@ -116,8 +117,9 @@ impl Results {
         let shape = Shape::of(link);
         check_size(layout::rows(link), shape.kinds.len(), shape.variants)?;
         let kinds = keys.each_choice("metric", shape.kinds.len(), plan::KINDS)?;
-        let names = distinct_names(keys, "names", kinds.len(), |at| metric_name(at, &kinds))?;
-        let variants = distinct_names(keys, "variants", shape.variants, variant_name)?;
+        let Labels { metrics: names, variants, .. } = Labels::of(link);
+        check_distinct("names", &names)?;
+        check_distinct("variants", &variants)?;
         check_widths(keys, &shape)?;
 
         let texts = shape.texts(link);
@@ -167,28 +169,15 @@ impl Results {
         Shape { kinds, variants: self.variants.len() }.write(link, &texts);
     }
 
-    /// “B”, or “B” on “Sign-ups” where there are several metrics.
+    /// Names a variant in a message, with its metric where there are several.
     pub fn whose(&self, metric: usize, variant: usize) -> String {
-        let variant = quoted(&self.variants[variant]);
-        match self.metrics.len() {
-            1 => variant,
-            _ => format!("{variant} on {}", quoted(&self.metrics[metric].name)),
-        }
+        let metric = Some(&*self.metrics[metric].name).filter(|_| self.metrics.len() > 1);
+        labels::whose(&self.variants[variant], metric)
     }
 }
 
 pub fn kind_name(kind: Kind) -> &'static str {
     plan::KINDS.iter().find(|(_, other)| *other == kind).map_or("", |(name, _)| name)
-}
-
-/// The name of a variant that has none: A, B, C.
-pub fn variant_name(position: usize) -> String {
-    char::from(b'A' + (position % 26) as u8).into()
-}
-
-/// The name of a metric that has none.
-pub fn metric_name(position: usize, kinds: &[Kind]) -> String {
-    if kinds == [Kind::Rate] { "Conversion".into() } else { format!("Metric {}", position + 1) }
 }
 
 pub fn check_size(looks: usize, metrics: usize, variants: usize) -> Result<()> {
@@ -211,17 +200,11 @@ pub fn check_size(looks: usize, metrics: usize, variants: usize) -> Result<()> {
     Err(Error::at(key, format!("The results exceed the limit of {} {noun}.", count(limit as f64))))
 }
 
-fn distinct_names(
-    keys: &Keys,
-    key: &str,
-    count: usize,
-    unnamed: impl Fn(usize) -> String,
-) -> Result<Vec<String>> {
-    let names = keys.names(key, count, unnamed)?;
-    match (1..count).find(|&at| names[..at].contains(&names[at])) {
-        Some(at) => Err(Error::at_item(key, at, format!("{} is used twice.", quoted(&names[at])))),
-        None => Ok(names),
-    }
+fn check_distinct(key: &str, names: &[String]) -> Result<()> {
+    let repeated = (1..names.len()).find(|&at| names[..at].contains(&names[at]));
+    repeated.map_or(Ok(()), |at| {
+        Err(Error::at_item(key, at, format!("{} is used twice.", quoted(&names[at]))))
+    })
 }
 
 fn check_widths(keys: &Keys, shape: &Shape) -> Result<()> {

@@ -11,6 +11,8 @@ use serde::Serialize;
 const DIP: f64 = 0.02;
 /// Running totals soon pass this multiple of their first row; daily figures seldom do.
 const GROWTH: f64 = 1.5;
+/// Daily figures rise this many times running by chance once in 5,040.
+const STEADY_RISES: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -120,12 +122,14 @@ fn falls(results: &Results) -> Vec<Fall> {
     falls
 }
 
-/// True also when there are too few counts to tell.
+/// Whether the users grow as running totals do. True also when there are too few counts to tell.
 fn grows(results: &Results) -> bool {
     let looks = results.metrics.iter().take(1).flat_map(|metric| &metric.entries);
-    let mut users = looks.filter_map(|look| look[0].users.filter(|&users| users > 0.0));
-    let first = users.next().unwrap_or(0.0);
-    users.reduce(f64::max).is_none_or(|most| most >= GROWTH * first)
+    let users: Vec<f64> = looks.filter_map(|look| look[0].users.filter(|&n| n > 0.0)).collect();
+    let steps = |is: fn(&f64, &f64) -> bool| users.windows(2).filter(|n| is(&n[1], &n[0])).count();
+    users.len() < 2
+        || users.iter().any(|&later| later >= GROWTH * users[0])
+        || steps(f64::gt) >= STEADY_RISES * (1 + steps(f64::lt))
 }
 
 fn refuse_daily_ratios(results: &Results) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use crate::support::{answer, assert_near, cases, number, refusal};
 use liftgauge::links::Link;
+use liftgauge::links::monitor::edit;
 use liftgauge::links::monitor::layout::Shape;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -174,6 +175,34 @@ fn cells_are_found_where_they_were_put() {
     assert_eq!(texts[1][2][1], ["70", "7", ""]);
     shape.write(&mut link, &texts);
     assert_eq!(shape.texts(&link), texts);
+}
+
+#[test]
+fn adding_and_removing_metrics_and_variants_moves_no_figure() {
+    let mut link = Link::parse(&format!("{RUNNING}&effect=0.3&control=B")).unwrap();
+    let p = first_test(&link.to_string())["p"].clone();
+    edit::add_metric(&mut link);
+    edit::set_kind(&mut link, 1, "mean");
+    edit::add_variant(&mut link);
+    edit::rename_variant(&mut link, 1, "Old");
+    let grown = answer(&link.to_string());
+    assert_eq!((grown["tests"].as_array().unwrap().len(), &grown["tests"][0]["p"]), (4, &p));
+    edit::remove_metric(&mut link, 1);
+    edit::remove_variant(&mut link, 2);
+    assert_eq!(link.get("conversions"), Link::parse(RUNNING).unwrap().get("conversions"));
+    assert_eq!(first_test(&link.to_string())["p"], p);
+}
+
+#[test]
+fn a_new_row_continues_the_times() {
+    for (times, next) in
+        [("1,2", "3"), ("7,14", "21"), ("2028-02-27,2028-02-28", "2028-02-29"), ("Mon,Tue", "")]
+    {
+        assert_eq!(
+            edit::next_time(&Link::parse(&format!("monitor?time={times}")).unwrap(), 2),
+            next
+        );
+    }
 }
 
 fn has_only_real_numbers(test: &Value) -> bool {

@@ -1,4 +1,5 @@
 mod engine;
+mod files;
 mod guarantees;
 mod links;
 mod studies;
