@@ -79,6 +79,23 @@ impl Import {
         Ok(self.choose((key, label, Takes::One), "choice", &options, guess.as_slice())?[0])
     }
 
+    /// As [`pick`](Self::pick), among values of the key that each have their own text on the page.
+    pub fn pick_described(
+        &mut self,
+        key: &str,
+        label: &str,
+        options: &[(&str, &str)],
+        guess: usize,
+    ) -> Result<usize> {
+        let values: Vec<String> = options.iter().map(|&(value, _)| value.into()).collect();
+        let picked = self.pick(key, label, &values, Some(guess));
+        if let Some(choice) = self.choices.last_mut() {
+            choice.options =
+                options.iter().map(|&(value, text)| (value.into(), text.into())).collect();
+        }
+        picked
+    }
+
     fn choose_columns(
         &mut self,
         table: &Table,

@@ -166,12 +166,19 @@ impl Import {
         });
     }
 
-    /// The link, and every warning with the data that was left out.
+    fn lost(&self) -> impl Iterator<Item = String> {
+        self.left_out.iter().filter(|entry| !entry.is_harmless).map(LeftOut::sentence)
+    }
+
+    /// The warnings, and the data that was left out.
+    pub fn notices(&self) -> Vec<String> {
+        self.warnings.iter().cloned().chain(self.lost()).collect()
+    }
+
+    /// The link and the notices, for a caller that has nowhere to ask a question.
     pub fn finish(self) -> Result<(Link, Vec<String>)> {
-        let lost = self.left_out.iter().filter(|entry| !entry.is_harmless).map(LeftOut::sentence);
-        let Some(error) = self.error else {
-            return Ok((self.link, self.warnings.into_iter().chain(lost).collect()));
-        };
+        let Some(error) = &self.error else { return Ok((self.link.clone(), self.notices())) };
+        let lost = self.lost();
         // What was left out is often why nothing remained.
         let message = std::iter::once(error.message().into())
             .chain(lost.take(3))
@@ -203,16 +210,23 @@ fn preview(table: &Table, sheet: Option<&str>) -> Preview {
     Preview { description: parts.join(", ") + ".", columns: columns.collect(), rows }
 }
 
+/// A browser gives no reason why it cannot read a file.
+pub fn unreadable() -> Error {
+    Error::general(
+        "The file could not be read. It may be a folder, or have changed since it was chosen. Choose it again.",
+    )
+}
+
 /// The link with the file's summaries in it, and the warnings from reading it.
 pub fn read_path(link: &Link, path: &std::path::Path) -> Result<(Link, Vec<String>)> {
     use std::io::Read;
-    let unreadable = |cause| Error::general(format!("Could not read {}: {cause}.", path.display()));
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.is_file() {
+    let failed = |cause| Error::general(format!("Could not read {}: {cause}.", path.display()));
+    let file = std::fs::File::open(path).map_err(failed)?;
+    if file.metadata().map_err(failed)?.is_file() {
         return read(link, &file, Occasion::Command, &|_| ()).finish();
     }
     // A pipe can be read only once.
     let mut bytes = Vec::new();
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     read(link, &bytes, Occasion::Command, &|_| ()).finish()
 }
