@@ -51,6 +51,12 @@ impl Moments {
         }
     }
 
+    /// Appends a column that has held `value` in every row so far.
+    pub fn push_constant(&mut self, value: f64) {
+        self.means.push(value);
+        self.products.resize(self.products.len() + self.means.len(), 0.0);
+    }
+
     pub fn count(&self) -> f64 {
         self.count
     }

@@ -1,0 +1,123 @@
+//! The paper's simulation: false discovery rate and power of dBH, BH and BY against signal size.
+
+use super::dbh::Dbh;
+use crate::multiplicity::Correction;
+use crate::numerics::correlation::{Correlation, correlate};
+use crate::numerics::random::{Stream, standard_normal};
+use crate::summaries::Moments;
+use crate::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+/// The paper's family: 50 metrics, correlated by 0.8.
+pub const PAPER_SIZE: usize = 50;
+pub const PAPER_RHO: f64 = 0.8;
+
+/// The true effects, in standard errors.
+pub const SIGNALS: [f64; 9] = [1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0];
+
+/// A tenth of the hypotheses carry a signal, as in the paper: the first ones.
+pub fn signal_count(size: usize) -> usize {
+    size.div_ceil(10)
+}
+
+/// The share of false discoveries and of signals found, for dBH, BH and BY, in one repetition.
+pub type Outcome = [[f64; 2]; 3];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Setting {
+    pub dbh: Dbh,
+    pub correlation: Correlation,
+}
+
+impl Setting {
+    /// For each of `repetitions`, an outcome at every signal size. The sizes share their noise.
+    pub fn simulate(&self, repetitions: usize, stream: &mut Stream) -> Result<Vec<Vec<Outcome>>> {
+        let impossible = |_| Error::at("corr", "No data could have these correlations.");
+        let factor = self.correlation.factor().map_err(impossible)?;
+        let mut noise = vec![0.0; self.correlation.size()];
+        let mut repeat = |_| {
+            noise.fill_with(|| standard_normal(stream));
+            correlate(&factor, &mut noise);
+            SIGNALS.iter().map(|&signal| self.outcome(&noise, signal, stream)).collect()
+        };
+        Ok((0..repetitions).map(&mut repeat).collect())
+    }
+
+    fn outcome(&self, noise: &[f64], signal: f64, stream: &mut Stream) -> Outcome {
+        let signals = signal_count(noise.len());
+        let mut z = noise.to_vec();
+        z[..signals].iter_mut().for_each(|z| *z += signal);
+        let p: Vec<f64> = z.iter().map(|&z| self.dbh.side.p_value(z)).collect();
+        let q = Correction::Bh.adjust(&p);
+
+        let calibrator = self.dbh.calibrator(&z);
+        let calibrate = |(i, &q): (usize, &f64)| {
+            // m·g is at most m·q, which settles the strongest signals without an integral.
+            let bound = q * z.len() as f64;
+            self.dbh.is_candidate(q).then(|| match bound <= self.dbh.alpha {
+                true => bound,
+                false => calibrator.calibration(i, q, self.correlation.row(i)),
+            })
+        };
+        let calibrations: Vec<Option<f64>> = q.iter().enumerate().map(calibrate).collect();
+        let at_level = |adjusted: &[f64]| adjusted.iter().map(|&q| q <= self.dbh.alpha).collect();
+        let by_dbh = self.dbh.decide(&q, &calibrations, stream).rejected;
+        [by_dbh, at_level(&q), at_level(&Correction::By.adjust(&p))].map(|rejected: Vec<bool>| {
+            let count = |part: &[bool]| part.iter().filter(|&&found| found).count() as f64;
+            let (right, wrong) = (count(&rejected[..signals]), count(&rejected[signals..]));
+            [wrong / (right + wrong).max(1.0), right / signals as f64]
+        })
+    }
+}
+
+/// A simulated mean and its standard error.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Estimate {
+    pub mean: f64,
+    pub error: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Performance {
+    pub fdr: Estimate,
+    pub power: Estimate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Point {
+    pub signal: f64,
+    pub dbh: Performance,
+    pub bh: Performance,
+    pub by: Performance,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Study {
+    pub hypotheses: usize,
+    pub reps: usize,
+    pub points: Vec<Point>,
+    /// dBH's power less BH's, averaged over the signal sizes.
+    pub gain: Estimate,
+}
+
+impl Study {
+    pub fn of(hypotheses: usize, repetitions: &[Vec<Outcome>]) -> Self {
+        let estimate = |value: &dyn Fn(&[Outcome]) -> f64| {
+            let mut moments = Moments::new(1);
+            repetitions.iter().for_each(|outcomes| moments.add(&[value(outcomes)]));
+            Estimate { mean: moments.mean(0), error: moments.summary(0).variance_of_mean().sqrt() }
+        };
+        let point = |(at, &signal): (usize, &f64)| {
+            let [dbh, bh, by] = [0, 1, 2].map(|method| Performance {
+                fdr: estimate(&|outcomes| outcomes[at][method][0]),
+                power: estimate(&|outcomes| outcomes[at][method][1]),
+            });
+            Point { signal, dbh, bh, by }
+        };
+        let gain = estimate(&|outcomes| {
+            outcomes.iter().map(|[dbh, bh, _]| dbh[1] - bh[1]).sum::<f64>() / SIGNALS.len() as f64
+        });
+        let points = SIGNALS.iter().enumerate().map(point).collect();
+        Self { hypotheses, reps: repetitions.len(), points, gain }
+    }
+}
