@@ -9,6 +9,7 @@ use crate::numerics::correlation::Correlation;
 use crate::numerics::random::stream;
 use crate::posterior::Kind;
 use crate::readout::bayes::{Evidence, Judgement};
+use crate::readout::calibration::{Calibrator, by_q};
 use crate::readout::checks::{Check, Inspection, Level};
 use crate::readout::dbh::{Dbh, default_gamma};
 use crate::readout::experiment::Cell;
@@ -31,6 +32,11 @@ pub const TASKS: &[Handler] = &[
 
 const PRUNING_STREAM: u64 = 0;
 const STUDY_STREAM: u64 = 1;
+
+/// Up to this size every m·g is reported. In a larger family, one is left out if a quick bound
+/// puts it above `NEAR_MISS` times α.
+const SMALL_FAMILY: usize = 20;
+const NEAR_MISS: f64 = 2.0;
 
 /// A batch's hypotheses times the family's.
 const CALIBRATION_BATCH: usize = 8_000;
@@ -193,17 +199,17 @@ async fn refuse_contradictions(request: &Request, runner: &Runner) -> Result<()>
 
 async fn calibrate(dbh: Dbh, tested: &Tested, seed: u64, runner: &Runner) -> Result<Calibrated> {
     let (q, z) = (Correction::Bh.adjust(&tested.p), Rc::new(tested.z.clone()));
-    let candidates: Vec<usize> = (0..q.len()).filter(|&i| dbh.is_candidate(q[i])).collect();
+    let order = by_q(&q);
     let row = |i: usize| tested.correlation.iter().flat_map(|all| all.row(i)).copied().collect();
     let task = |batch: &[usize]| Calibrate {
         dbh,
         z: z.clone(),
         hypotheses: batch.iter().map(|&i| (i, q[i], row(i))).collect(),
     };
-    let tasks = candidates.chunks(CALIBRATION_BATCH / q.len().max(1)).map(task).collect();
+    let tasks = order.chunks(CALIBRATION_BATCH / q.len().max(1)).map(task).collect();
     let mut calibrations = vec![None; q.len()];
-    for (&i, calibration) in candidates.iter().zip(runner.all(tasks).await?.concat()) {
-        calibrations[i] = Some(calibration);
+    for (&i, calibration) in order.iter().zip(runner.all(tasks).await?.concat()) {
+        calibrations[i] = calibration;
     }
     let decision = dbh.decide(&q, &calibrations, &mut stream(seed, &[PRUNING_STREAM]));
     Ok(Calibrated { calibrations, decision })
@@ -284,11 +290,15 @@ struct Calibrate {
 
 impl Task for Calibrate {
     const NAME: &'static str = "readout-calibrate";
-    type Output = Vec<f64>;
+    type Output = Vec<Option<f64>>;
 
     fn run(self) -> Result<Self::Output> {
-        let calibrator = self.dbh.calibrator(&self.z);
-        Ok(self.hypotheses.iter().map(|(i, q, row)| calibrator.calibration(*i, *q, row)).collect())
+        let is_small = self.z.len() <= SMALL_FAMILY;
+        let ceiling = if is_small { f64::INFINITY } else { NEAR_MISS * self.dbh.alpha };
+        let mut calibrator = Calibrator::new(self.dbh, &self.z);
+        let calibrate =
+            |(i, q, row): &(usize, f64, Vec<f64>)| calibrator.up_to(ceiling, *i, *q, row);
+        Ok(self.hypotheses.iter().map(calibrate).collect())
     }
 }
 

@@ -10,6 +10,8 @@
 /// least 1, which is what the shortest stretches come down to.
 const KNOTS_PER_LINE: usize = 3;
 
+/// `intercept + slope · t`. It is compared with a cut-off by way of `cut − intercept`, so that a
+/// line which starts exactly on one crosses it at 0 however slight its slope.
 #[derive(Clone, Copy)]
 pub struct Line {
     pub intercept: f64,
@@ -25,9 +27,28 @@ pub struct Step {
 /// The steps from `from` to `to`. `cuts[k]` is the cut-off for k + 1 rejections, so they descend.
 pub fn rejections_along(lines: &[Line], cuts: &[f64], from: f64, to: f64) -> Vec<Step> {
     let mut steps = Vec::new();
-    Window { certain: 0, cuts, settled: vec![0; cuts.len() + 1] }
-        .trace(lines, from, to, &mut steps);
+    Window::of_all(cuts).trace(lines, from, to, &mut steps);
     steps
+}
+
+/// No step from `from` to `to` has fewer rejections than this.
+pub fn fewest_rejections(lines: &[Line], cuts: &[f64], from: f64, to: f64) -> usize {
+    let window = Window::of_all(cuts);
+    window.step_up(lines.iter().map(|line| window.place(line, line.moves(from, to).1)))
+}
+
+/// No step from `from` to `to` has more rejections than this.
+pub fn most_rejections(lines: &[Line], cuts: &[f64], from: f64, to: f64) -> usize {
+    let window = Window::of_all(cuts);
+    window.step_up(lines.iter().map(|line| window.place(line, line.moves(from, to).0)))
+}
+
+impl Line {
+    /// How far it is above its intercept at its highest and at its lowest.
+    fn moves(&self, from: f64, to: f64) -> (f64, f64) {
+        let (start, end) = (self.slope * from, self.slope * to);
+        if start > end { (start, end) } else { (end, start) }
+    }
 }
 
 /// The cut-offs that are still in question on a stretch.
@@ -44,7 +65,11 @@ struct Window<'a> {
 /// A line's places at its highest and at its lowest.
 type Reach = (usize, usize);
 
-impl Window<'_> {
+impl<'a> Window<'a> {
+    fn of_all(cuts: &'a [f64]) -> Self {
+        Self { certain: 0, cuts, settled: vec![0; cuts.len() + 1] }
+    }
+
     fn trace(&self, lines: &[Line], from: f64, to: f64, steps: &mut Vec<Step>) {
         let reaches: Vec<Reach> = lines.iter().map(|line| self.reach(line, from, to)).collect();
         let most = self.step_up(reaches.iter().map(|reach| reach.0));
@@ -80,14 +105,17 @@ impl Window<'_> {
     }
 
     fn reach(&self, line: &Line, from: f64, to: f64) -> Reach {
-        let (start, end) = (line.intercept + line.slope * from, line.intercept + line.slope * to);
-        let (high, low) = if start > end { (start, end) } else { (end, start) };
+        let (high, low) = line.moves(from, to);
+        (self.place(line, high), self.place(line, low))
+    }
+
+    fn place(&self, line: &Line, moved: f64) -> usize {
+        let is_above = |cut: &f64| cut - line.intercept > moved;
         // Most lines never come near a cut-off.
-        if self.cuts.last().is_none_or(|&lowest| high < lowest) {
-            return (self.cuts.len(), self.cuts.len());
+        match self.cuts.last().is_none_or(is_above) {
+            true => self.cuts.len(),
+            false => self.cuts.partition_point(is_above),
         }
-        let place = |value: f64| self.cuts.partition_point(|&cut| cut > value);
-        (place(high), place(low))
     }
 
     /// How many lines reach each cut-off, with the moving ones in these places.

@@ -2,6 +2,7 @@
 
 pub mod accumulate;
 pub mod bayes;
+pub mod calibration;
 pub mod checks;
 pub mod cuped;
 pub mod dbh;

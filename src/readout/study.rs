@@ -1,5 +1,6 @@
 //! The paper's simulation: false discovery rate and power of dBH, BH and BY against signal size.
 
+use super::calibration::{Calibrator, by_q};
 use super::dbh::Dbh;
 use crate::multiplicity::Correction;
 use crate::numerics::correlation::{Correlation, correlate};
@@ -50,16 +51,14 @@ impl Setting {
         let p: Vec<f64> = z.iter().map(|&z| self.dbh.side.p_value(z)).collect();
         let q = Correction::Bh.adjust(&p);
 
-        let calibrator = self.dbh.calibrator(&z);
-        let calibrate = |(i, &q): (usize, &f64)| {
+        let mut calibrator = Calibrator::new(self.dbh, &z);
+        let mut calibrations = vec![None; z.len()];
+        for i in by_q(&q) {
             // m·g is at most m·q, which settles the strongest signals without an integral.
-            let bound = q * z.len() as f64;
-            self.dbh.is_candidate(q).then(|| match bound <= self.dbh.alpha {
-                true => bound,
-                false => calibrator.calibration(i, q, self.correlation.row(i)),
-            })
-        };
-        let calibrations: Vec<Option<f64>> = q.iter().enumerate().map(calibrate).collect();
+            calibrations[i] = Some(q[i] * z.len() as f64)
+                .filter(|&bound| bound <= self.dbh.alpha)
+                .or_else(|| calibrator.up_to(self.dbh.alpha, i, q[i], self.correlation.row(i)));
+        }
         let at_level = |adjusted: &[f64]| adjusted.iter().map(|&q| q <= self.dbh.alpha).collect();
         let by_dbh = self.dbh.decide(&q, &calibrations, stream).rejected;
         [by_dbh, at_level(&q), at_level(&Correction::By.adjust(&p))].map(|rejected: Vec<bool>| {

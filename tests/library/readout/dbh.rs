@@ -3,11 +3,12 @@
 use super::{joined, tests};
 use crate::support::{answer, assert_near, cases, number};
 use liftgauge::jobs::native::{run_link, threads};
-use liftgauge::links::Link;
+use liftgauge::links::{Link, readout};
 use liftgauge::multiplicity::Correction;
 use liftgauge::numerics::correlation::{Correlation, correlate};
 use liftgauge::numerics::{normal, random};
 use liftgauge::readout::Side;
+use liftgauge::readout::calibration::Calibrator;
 use liftgauge::readout::dbh::Dbh;
 use liftgauge::readout::structure::Structure;
 use proptest::prelude::*;
@@ -33,9 +34,23 @@ fn positions(report: &Value, holds: impl Fn(&Value) -> bool) -> Vec<f64> {
     (1..).zip(tests(report)).filter(|(_, test)| holds(test)).map(|(at, _)| f64::from(at)).collect()
 }
 
+fn side_of(case: &Value) -> Side {
+    match case["side"].as_str().unwrap() {
+        "two" => Side::Two,
+        "right" => Side::Right,
+        _ => Side::Left,
+    }
+}
+
+/// The package's figures for one-sided p-values above one half, which are wrong: see the next test.
+fn is_misjudged(case: &Value, position: f64) -> bool {
+    let (side, z) = (side_of(case), numbers(&case["z"])[position as usize - 1]);
+    side != Side::Two && side.orientation(false) * z < 0.0
+}
+
 #[test]
 fn sixty_cases_match_the_authors_package() {
-    let (cases, mut worst) = (reference_cases(), 0.0_f64);
+    let (cases, mut errors) = (reference_cases(), Vec::new());
     assert_eq!(cases.len(), 60);
     for case in &cases {
         let (report, alpha) = (answer(&link_of(case)), number(&case["alpha"]));
@@ -44,7 +59,9 @@ fn sixty_cases_match_the_authors_package() {
         };
         let chosen =
             positions(&report, |t| t["calibration"].as_f64().is_some_and(|mg| mg <= alpha));
-        assert_eq!(chosen, numbers(&case["dbh"]), "{case}");
+        let mut expected = numbers(&case["dbh"]);
+        expected.retain(|&position| !is_misjudged(case, position));
+        assert_eq!(chosen, expected, "{case}");
         assert_eq!(found_by("bh"), numbers(&case["bh"]), "{case}");
         assert_eq!(found_by("by"), numbers(&case["by"]), "{case}");
         assert_eq!(report["pruned"], case["needs_pruning"], "{case}");
@@ -52,13 +69,36 @@ fn sixty_cases_match_the_authors_package() {
         if report["pruned"] == false {
             assert_eq!(positions(&report, |test| test["discovered"] == true), chosen);
         }
-        for (at, expected) in numbers(&case["calibrated"]).iter().zip(numbers(&case["m_times_g"])) {
-            let found = number(&tests(&report)[*at as usize - 1]["calibration"]);
-            worst = worst.max((found / expected - 1.0).abs());
+        let figures = numbers(&case["calibrated"]).into_iter().zip(numbers(&case["m_times_g"]));
+        for (at, expected) in figures.filter(|&(at, _)| !is_misjudged(case, at)) {
+            let found = number(&tests(&report)[at as usize - 1]["calibration"]);
             assert_near(found, expected, 0.005 * expected);
+            errors.push((found / expected - 1.0).abs());
         }
     }
-    println!("largest relative difference in m·g: {worst:.2e}");
+    let worst = errors.iter().copied().fold(0.0, f64::max);
+    println!("{} values of m·g, the worst off by {worst:.1e} of itself", errors.len());
+}
+
+/// In five cases the package "discovers" one-sided p-values of 0.88 to 0.98, several with m·g = 0,
+/// which is impossible: the tail beyond BH's first cut-off alone gives m·g ≥ q/m.
+#[test]
+fn the_packages_discoveries_on_the_wrong_side_fail_the_definition() {
+    let mut misjudged = Vec::new();
+    for (place, case) in (1..).zip(reference_cases()) {
+        let family = readout::request(&Link::parse(&link_of(&case)).unwrap()).unwrap().family;
+        let (side, alpha, gamma) = (side_of(&case), number(&case["alpha"]), number(&case["gamma"]));
+        let (dbh, tested) = (Dbh { side, alpha, gamma }, family.tested(side));
+        for at in numbers(&case["calibrated"]).into_iter().filter(|&at| is_misjudged(&case, at)) {
+            let i = at as usize - 1;
+            let row = tested.correlation.as_ref().unwrap().row(i);
+            assert!(tested.p[i] > 0.88 && plain_calibration(dbh, &tested.z, row, i) > 25.0 * alpha);
+            misjudged.push(place);
+        }
+    }
+    assert_eq!(misjudged.len(), 14);
+    misjudged.dedup();
+    assert_eq!(misjudged, [36, 49, 54, 59, 60]);
 }
 
 /// m·g by its definition: BH is run afresh between every two neighbouring knots.
@@ -121,10 +161,13 @@ proptest! {
 
         let dbh = Dbh { side, alpha, gamma: 0.95 };
         let q = Correction::Bh.adjust(&z.iter().map(|&z| side.p_value(z)).collect::<Vec<_>>());
-        for i in (0..size).filter(|&i| dbh.is_candidate(q[i])).take(4) {
-            let found = dbh.calibrator(&z).calibration(i, q[i], correlation.row(i));
+        let mut calibrator = Calibrator::new(dbh, &z);
+        for i in 0..size.min(4) {
             let expected = plain_calibration(dbh, &z, correlation.row(i), i);
-            prop_assert!((found / expected - 1.0).abs() < 1e-6, "{found} is not {expected}");
+            // A bound that overshot would give up on a ceiling just above the true value.
+            let found = calibrator.up_to(expected * 1.000_01, i, q[i], correlation.row(i));
+            let is_same = found.is_some_and(|found| (found / expected - 1.0).abs() < 1e-6);
+            prop_assert!(is_same, "{found:?} is not {expected}");
         }
     }
 }

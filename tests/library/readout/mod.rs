@@ -2,6 +2,7 @@
 
 mod bayes;
 mod dbh;
+mod files;
 mod scorecard;
 
 use crate::support::{assert_near, number};
