@@ -162,10 +162,10 @@ proptest! {
         let dbh = Dbh { side, alpha, gamma: 0.95 };
         let q = Correction::Bh.adjust(&z.iter().map(|&z| side.p_value(z)).collect::<Vec<_>>());
         let mut calibrator = Calibrator::new(dbh, &z);
-        for i in 0..size.min(4) {
+        for (i, &q) in q.iter().enumerate().take(4) {
             let expected = plain_calibration(dbh, &z, correlation.row(i), i);
             // A bound that overshot would give up on a ceiling just above the true value.
-            let found = calibrator.up_to(expected * 1.000_01, i, q[i], correlation.row(i));
+            let found = calibrator.up_to(expected * 1.000_01, i, q, correlation.row(i));
             let is_same = found.is_some_and(|found| (found / expected - 1.0).abs() < 1e-6);
             prop_assert!(is_same, "{found:?} is not {expected}");
         }
