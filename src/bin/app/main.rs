@@ -1,1 +1,34 @@
-fn main() {}
+//! The site: five calculators on one shell of fields, jobs and charts.
+
+mod address;
+mod answer;
+mod fields;
+mod form;
+mod job;
+mod layout;
+mod pages;
+mod pieces;
+mod pool;
+mod prelude;
+mod router;
+mod site;
+mod theme;
+mod thread;
+mod timing;
+
+use wasm_bindgen::prelude::wasm_bindgen;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = liftgauge)]
+    fn fail(message: &str);
+}
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| {
+        web_sys::console::error_1(&panic.to_string().into());
+        fail("Liftgauge met a fault of its own. Your inputs are in the address: reload the page.");
+    }));
+    pool::start();
+    router::start();
+}

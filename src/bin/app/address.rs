@@ -1,0 +1,108 @@
+//! The address bar and the history.
+
+use crate::{pages, timing};
+use leptos::prelude::window;
+use liftgauge::Result;
+use liftgauge::links::Link;
+use std::cell::RefCell;
+use wasm_bindgen::JsValue;
+
+/// Keys that say how a page is shown, and so follow the user from page to page.
+const DISPLAY_KEYS: [&str; 2] = ["embed", "theme"];
+
+thread_local! {
+    /// The fragment that the address bar should show.
+    static FRAGMENT: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// The whole address of `link`, for sharing.
+pub fn of(link: &Link) -> String {
+    format!("{}{}", site(), fragment_of(link))
+}
+
+pub fn fragment_of(link: &Link) -> String {
+    format!("#/{link}")
+}
+
+fn site() -> String {
+    let address = window().location().href().unwrap_or_default();
+    address.split(['?', '#']).next().unwrap_or_default().to_owned()
+}
+
+fn fragment() -> String {
+    window().location().hash().unwrap_or_default()
+}
+
+/// Whether the user has gone elsewhere since the address was last read or written.
+pub fn has_changed() -> bool {
+    FRAGMENT.with_borrow(|known| known.as_deref() != Some(&fragment()))
+}
+
+/// The link in the address bar; `None` on the home page.
+pub fn read() -> Option<Result<Link>> {
+    let fragment = fragment();
+    let is_first = FRAGMENT.replace(Some(fragment.clone())).is_none();
+    // The query string counts once. Later it would bring back keys that the user has removed.
+    let query = window().location().search().ok().filter(|_| is_first).unwrap_or_default();
+    let route = fragment.split('?').next().unwrap_or_default().trim_matches(['#', '/']);
+    if route.is_empty() && !query.split(['?', '&', ';']).any(|pair| pair.starts_with("page=")) {
+        return None;
+    }
+    Some(Link::parse(&format!("{query}{fragment}")).map(|link| or_example(link, &fragment)))
+}
+
+/// A link that asks nothing opens on the example. A stray key in the query string, such as a
+/// tracking tag, asks nothing; one in the fragment may be a misspelt question.
+fn or_example(link: Link, fragment: &str) -> Link {
+    let asks = |key: &str| {
+        let is_general = ["embed", "theme", "only", "seed", "v"].contains(&key);
+        link.page.keys().iter().any(|(name, _)| *name == key)
+            || !is_general && fragment.contains(key)
+    };
+    if link.pairs().iter().any(|(key, _)| asks(key)) {
+        return link;
+    }
+    link.pairs()
+        .iter()
+        .fold(pages::example(link.page), |example, (key, value)| example.with(key, value.as_str()))
+}
+
+/// `link`, shown in the way that `current` is.
+pub fn shown_like(mut link: Link, current: &Link) -> Link {
+    for key in DISPLAY_KEYS {
+        if let Some(value) = current.get(key) {
+            link.set(key, value);
+        }
+    }
+    link
+}
+
+/// Shows `link` in the address bar, as a new step for Back or in place of the last.
+pub fn write(link: &Link, is_new_step: bool) {
+    let fragment = fragment_of(link);
+    FRAGMENT.set(Some(fragment.clone()));
+    // A frame shares its history with the page around it, whose Back button is not ours.
+    let is_framed = window().parent().ok().flatten().is_some_and(|parent| parent != window());
+    show(&fragment, is_new_step && !is_framed);
+    // Browsers drop changes that come too fast, as from a held key, so the last is made again.
+    if has_changed() {
+        timing::after(1_000, retry);
+    }
+}
+
+fn retry() {
+    if let Some(fragment) = FRAGMENT.with_borrow(Clone::clone).filter(|_| has_changed()) {
+        show(&fragment, false);
+        timing::after(1_000, retry);
+    }
+}
+
+fn show(fragment: &str, is_new_step: bool) {
+    let Ok(history) = window().history() else { return };
+    let change = |address: &str| match is_new_step {
+        true => history.push_state_with_url(&JsValue::NULL, "", Some(address)),
+        false => history.replace_state_with_url(&JsValue::NULL, "", Some(address)),
+    };
+    // A sandboxed frame may be refused any change but that of its fragment.
+    let _ = change(&format!("{}{fragment}", site())).or_else(|_| change(fragment));
+}

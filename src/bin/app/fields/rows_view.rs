@@ -1,0 +1,293 @@
+//! Draws an editable table: a header and rows where there is room, cards where there is not.
+
+use super::control::{self, Placed};
+use super::paste::{self, Place};
+use crate::prelude::*;
+use crate::timing;
+use leptos::html;
+use std::sync::Arc;
+use wasm_bindgen::JsCast;
+use wasm_bindgen::closure::Closure;
+use web_sys::{ClipboardEvent, HtmlElement, ResizeObserver};
+
+const PAGE_ROWS: usize = 20;
+
+/// The least width in pixels of a column of share 1, and what the remove button takes.
+const COLUMN_PIXELS: f64 = 68.0;
+const BUTTON_PIXELS: f64 = 30.0;
+
+#[derive(Clone, Copy)]
+struct Table {
+    form: Form,
+    rows: StoredValue<Arc<Rows>>,
+    element: NodeRef<html::Fieldset>,
+    count: Memo<usize>,
+    /// Each column's items, split once and not by every cell.
+    lists: Memo<Vec<Vec<String>>>,
+    page: RwSignal<usize>,
+    /// The first row on show.
+    first: Memo<usize>,
+    /// The columns that any row on show has.
+    columns: Memo<Vec<usize>>,
+    report: RwSignal<String>,
+}
+
+impl Form {
+    pub fn rows(self, rows: Rows) -> AnyView {
+        Table::new(self, rows).view()
+    }
+}
+
+impl Table {
+    fn new(form: Form, rows: Rows) -> Self {
+        let rows = StoredValue::new(Arc::new(rows));
+        let count = Memo::new(move |_| {
+            let rows = rows.get_value();
+            form.with(|link| rows.filled(link)).max(rows.fewest)
+        });
+        let lists = Memo::new(move |_| {
+            let (rows, count) = (rows.get_value(), count.get());
+            form.with(|link| rows.columns.iter().map(|column| column.items(link, count)).collect())
+        });
+        let page = RwSignal::new(0);
+        let first = Memo::new(move |_| PAGE_ROWS * page.get().min((count.get() - 1) / PAGE_ROWS));
+        let columns = Memo::new(move |_| {
+            let (rows, on_show) = (rows.get_value(), first.get()..count.get());
+            let is_used = |column: &Field| {
+                let mut on_show = on_show.clone().take(PAGE_ROWS);
+                !column.is_detail && form.with(|link| on_show.any(|row| column.is_shown(link, row)))
+            };
+            (0..rows.columns.len()).filter(|&column| is_used(&rows.columns[column])).collect()
+        });
+        let (element, report) = (NodeRef::new(), RwSignal::default());
+        Self { form, rows, element, count, lists, page, first, columns, report }
+    }
+
+    fn view(self) -> AnyView {
+        let rows = self.rows.get_value();
+        let error = self.follow_errors();
+        let width = self.observe_width();
+        let is_narrow =
+            move || width.get() < COLUMN_PIXELS * self.shares().iter().sum::<f64>() + BUTTON_PIXELS;
+        let template = move || {
+            let tracks = self.shares().into_iter().map(|share| format!("minmax(0, {share}fr) "));
+            tracks.collect::<String>()
+        };
+        let slots: Vec<AnyView> = (0..PAGE_ROWS).map(|slot| self.slot(slot)).collect();
+        let (title, most) = (rows.title.clone(), rows.most);
+        view! {
+            <fieldset class="rows" class:cards=is_narrow node_ref=self.element
+                style=("--tracks", template)>
+                <legend>{rows.title.clone()}</legend>
+                <p class="field-help">{rows.help.clone()}</p>
+                <div class="rows-head" aria-hidden="true">{dynamic(move || self.headings())}</div>
+                {slots}
+                <p class="field-error"
+                    data-problem=move || error.read().is_some().then(|| title.clone())>
+                    {move || error.get()}
+                </p>
+                <div class="rows-foot">
+                    <button type="button" class="button add" on:click=move |_| self.add()
+                        disabled=move || { self.count.get() >= most }>
+                        {format!("Add {}", rows.noun)}
+                    </button>
+                    {when(move || { self.count.get() > PAGE_ROWS }, move || self.pager())}
+                </div>
+                <p class="field-echo" role="status">{move || self.report.get()}</p>
+            </fieldset>
+        }
+        .into_any()
+    }
+
+    fn shares(self) -> Vec<f64> {
+        let rows = self.rows.get_value();
+        let columns =
+            self.columns.get().into_iter().map(|at| rows.columns[at].width.unwrap_or(1.0));
+        rows.row_label.iter().map(|_| 1.0).chain(columns).collect()
+    }
+
+    fn observe_width(self) -> RwSignal<f64> {
+        let width = RwSignal::new(f64::INFINITY);
+        self.element.on_load(move |element| {
+            let measured = element.clone();
+            // Changing the layout inside the observer's own callback would raise an error.
+            let measure = move || {
+                let pixels = f64::from(measured.client_width());
+                request_animation_frame(move || _ = width.try_set(pixels));
+            };
+            let measure = Closure::<dyn Fn()>::new(measure).into_js_value();
+            if let Ok(observer) = ResizeObserver::new(measure.unchecked_ref()) {
+                observer.observe(&element);
+            }
+        });
+        width
+    }
+
+    /// Turns to the page of a cell at fault. The memo is the message that no cell can show.
+    fn follow_errors(self) -> Memo<Option<String>> {
+        let error = Memo::new(move |_| {
+            let rows = self.rows.get_value();
+            self.form.error_where(&|error| rows.columns.iter().any(|c| Some(c.key) == error.key()))
+        });
+        let row = Memo::new(move |_| error.get()?.item().filter(|&row| row < self.count.get()));
+        Effect::new(move || {
+            // Not while the user types in the table: the rows would change under their hands.
+            let has_focus = self.element.get_untracked().is_some_and(|table| {
+                table.query_selector("input:focus").is_ok_and(|input| input.is_some())
+            });
+            if let Some(row) = row.get().filter(|_| !has_focus) {
+                self.page.set(row / PAGE_ROWS);
+            }
+        });
+        Memo::new(move |_| {
+            let message = error.get()?.message().to_owned();
+            match row.get() {
+                Some(row) if row / PAGE_ROWS == self.first.get() / PAGE_ROWS => None,
+                Some(row) => Some(format!("Row {}: {message}", row + 1)),
+                None => Some(message),
+            }
+        })
+    }
+
+    fn headings(self) -> AnyView {
+        let rows = self.rows.get_value();
+        let labels = self.columns.get().into_iter().map(|at| &rows.columns[at]);
+        let labels = labels.map(|column| (column.label.clone(), column.help.clone()));
+        let labels = rows.row_label.iter().map(|_| Default::default()).chain(labels);
+        let heading = |(label, help): (String, String)| {
+            view! { <span title=Some(help).filter(|help| !help.is_empty())>{label}</span> }
+                .into_any()
+        };
+        stack(labels.map(heading).collect())
+    }
+
+    /// One place on the page of rows. It is rebuilt only when another row comes to it.
+    fn slot(self, slot: usize) -> AnyView {
+        let row =
+            Memo::new(move |_| Some(self.first.get() + slot).filter(|&row| row < self.count.get()));
+        dynamic(move || row.get().map_or_else(nothing, |row| untrack(|| self.row(row))))
+    }
+
+    fn row(self, row: usize) -> AnyView {
+        let rows = self.rows.get_value();
+        let label = move || {
+            let rows = self.rows.get_value();
+            rows.row_label.as_ref().map(|label| self.form.with(|link| label(link, row)))
+        };
+        let of_kind = |is_detail: bool| {
+            let columns = rows.columns.iter().enumerate();
+            let chosen = columns.filter(|(_, field)| field.is_detail == is_detail);
+            chosen.map(|(column, _)| self.cell(Place { row, column })).collect::<Vec<_>>()
+        };
+        let (cells, details) = (of_kind(false), of_kind(true));
+        let (name, fewest) = (format!("{} {}", rows.noun, row + 1), rows.fewest);
+        let error = move || {
+            let rows = self.rows.get_value();
+            let is_in_cell = |key| rows.columns.iter().any(|c| !c.is_detail && Some(c.key) == key);
+            let error = self.form.error_where(&|error| error.item() == Some(row))?;
+            is_in_cell(error.key()).then(|| error.message().to_owned())
+        };
+        let more = match details.is_empty() {
+            true => nothing(),
+            false => view! {
+                <details class="row-more">
+                    <summary aria-label=format!("More about {name}")>"More"</summary>
+                    <div class="fields">{details}</div>
+                </details>
+            }
+            .into_any(),
+        };
+        view! {
+            <div class="row" data-row=row.to_string()>
+                <span class="row-label" hidden=rows.row_label.is_none()>{label}</span>
+                {cells}
+                <button type="button" class="row-remove" aria-label=format!("Remove {name}")
+                    disabled=move || { self.count.get() <= fewest } on:click=move |_| self.remove(row)>
+                </button>
+                <p class="field-error" aria-hidden="true">{error}</p>
+                {more}
+            </div>
+        }
+        .into_any()
+    }
+
+    fn cell(self, place: Place) -> AnyView {
+        let Place { row, column } = place;
+        let field = move || self.rows.read_value().columns[column].clone();
+        let stored = move || match field().binding {
+            Some(_) if row >= self.count.get() => String::new(),
+            Some(_) => self.form.with(|link| field().read(link, Some(row))),
+            None => self.lists.read()[column].get(row).cloned().unwrap_or_default(),
+        };
+        let input = move || {
+            let (field, noun) = (field(), self.rows.read_value().noun.clone());
+            let cell_name = Some(format!("{}, {noun} {}", field.label, row + 1));
+            let (stored, count) = (Signal::derive(stored), self.count.into());
+            control::view(self.form, Placed { field, item: Some(row), stored, count, cell_name })
+        };
+        let is_shown = move || self.form.with(|link| field().is_shown(link, row));
+        let is_absent = move || !field().is_detail && !self.columns.read().contains(&column);
+        let is_wide = field().width.is_some_and(|share| share >= 1.5);
+        view! {
+            <div class="cell" class:wide=is_wide hidden=is_absent
+                on:paste=move |event| self.paste(event.unchecked_ref(), place)>
+                {when(is_shown, input)}
+            </div>
+        }
+        .into_any()
+    }
+
+    fn pager(self) -> AnyView {
+        let last = move || self.count.get().min(self.first.get() + PAGE_ROWS);
+        let turn = move |row: usize| self.page.set(row / PAGE_ROWS);
+        let range = move || {
+            let [first, last, count] = [self.first.get() + 1, last(), self.count.get()];
+            let [first, last, count] = [first, last, count].map(|row| format::count(row as f64));
+            format!("{first}–{last} of {count}")
+        };
+        view! {
+            <span class="pager">
+                <button type="button" class="button quiet" disabled=move || self.first.get() == 0
+                    on:click=move |_| turn(self.first.get_untracked().saturating_sub(1))>"Previous"</button>
+                <span>{range}</span>
+                <button type="button" class="button quiet" disabled=move || last() == self.count.get()
+                    on:click=move |_| turn(untrack(last))>"Next"</button>
+            </span>
+        }
+        .into_any()
+    }
+
+    fn focus(self, selector: String) {
+        timing::after(0, move || {
+            let table = self.element.try_get_untracked().flatten();
+            if let Some(target) = table.and_then(|table| table.query_selector(&selector).ok()?) {
+                let _ = target.unchecked_into::<HtmlElement>().focus();
+            }
+        });
+    }
+
+    fn add(self) {
+        let row = self.count.get_untracked();
+        self.form.update(|link| self.rows.get_value().add(link, row, &[]));
+        self.page.set(row / PAGE_ROWS);
+        self.report.set(String::new());
+        self.focus(format!("[data-row='{row}'] :is(input, select)"));
+    }
+
+    fn remove(self, row: usize) {
+        let (rows, count) = (self.rows.get_value(), self.count.get_untracked());
+        self.form.update(|link| rows.remove(link, row, count));
+        self.report.set(String::new());
+        if row + 1 == count || count - 1 == rows.fewest {
+            self.focus(".add".into());
+        }
+    }
+
+    fn paste(self, event: &ClipboardEvent, at: Place) {
+        let text = event.clipboard_data().and_then(|data| data.get_data("text/plain").ok());
+        let Some(cells) = text.and_then(|text| paste::cells(&text)) else { return };
+        event.prevent_default();
+        let rows = self.rows.get_value();
+        self.form.update(|link| self.report.set(paste::fill(&rows, link, &cells, at)));
+    }
+}

@@ -1,0 +1,9 @@
+//! The arms page.
+
+use crate::prelude::*;
+
+pub const EXAMPLE: &str = "";
+
+pub fn view(_: Form) -> AnyView {
+    nothing()
+}

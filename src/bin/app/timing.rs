@@ -1,0 +1,44 @@
+//! The clock, and the `performance.measure` of each stage.
+
+use leptos::prelude::{request_animation_frame, set_timeout};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::Duration;
+use wasm_bindgen::prelude::wasm_bindgen;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Milliseconds since the page began to load.
+    #[wasm_bindgen(js_namespace = performance)]
+    pub fn now() -> f64;
+
+    #[wasm_bindgen(js_namespace = performance, js_name = measure)]
+    fn record(name: &str, options: &js_sys::Object);
+}
+
+/// Records the time from `since` until now.
+pub fn measure(name: &str, since: f64) {
+    let options = js_sys::Object::new();
+    if js_sys::Reflect::set(&options, &"start".into(), &since.into()).is_ok() {
+        record(name, &options);
+    }
+}
+
+pub fn after(milliseconds: u64, action: impl FnOnce() + 'static) {
+    fn boxed(milliseconds: u64, action: Box<dyn FnOnce()>) {
+        set_timeout(action, Duration::from_millis(milliseconds));
+    }
+    boxed(milliseconds, Box::new(action));
+}
+
+/// Runs `action` with the next frame. A hidden tab or frame draws none, so a timer stands by.
+pub fn on_screen(action: Box<dyn FnOnce()>) {
+    let action = Rc::new(Cell::new(Some(action)));
+    let once = move || {
+        if let Some(action) = action.take() {
+            action();
+        }
+    };
+    request_animation_frame(once.clone());
+    after(100, once);
+}
