@@ -79,7 +79,13 @@ pub fn invert(below: impl Fn(f64) -> f64, probability: f64, low: f64, high: f64)
 
 /// Splits the covariance diag(`own`) + `loadings`·`loadings`ᵀ into a variance for each arm and
 /// quadrature nodes along the directions in which the loadings move the arms apart.
-pub fn separate(own: &[f64], loadings: &[Vec<f64>]) -> (Vec<f64>, Vec<(f64, Vec<f64>)>) {
+///
+/// An arm that `stays` is never shifted, and takes its whole share as variance.
+pub fn separate(
+    own: &[f64],
+    loadings: &[Vec<f64>],
+    stays: impl Fn(usize) -> bool,
+) -> (Vec<f64>, Vec<(f64, Vec<f64>)>) {
     let precision: f64 = own.iter().map(|variance| 1.0 / variance).sum();
     // In each arm's own standard deviations, less the shift common to all.
     let mut rows = loadings.to_vec();
@@ -90,6 +96,10 @@ pub fn separate(own: &[f64], loadings: &[Vec<f64>]) -> (Vec<f64>, Vec<(f64, Vec<
         }
     }
     let mut variances = own.to_vec();
+    for (arm, row) in rows.iter_mut().enumerate().filter(|(arm, _)| stays(*arm)) {
+        variances[arm] += own[arm] * dot(row, row);
+        row.fill(0.0);
+    }
     let mut shifts = vec![(1.0, vec![0.0; own.len()])];
     while let Some(direction) = main_direction(&rows) {
         let along: Vec<f64> = rows.iter().map(|row| dot(row, &direction)).collect();

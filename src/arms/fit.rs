@@ -14,8 +14,9 @@ use crate::{Error, Result};
 
 /// γ ~ N(0, 10²): too wide to move an ordinary fit, and it keeps γ finite under separation.
 const GAMMA_PRECISION: f64 = 0.01;
-/// The least standard error, in standard deviations of all users, that a double can work with.
-const FINEST: f64 = 1e-9;
+/// The least standard error of a cell, in standard deviations of all users. Below it, rounding
+/// would swamp γ's prior.
+const FINEST: f64 = 1e-6;
 
 struct Cell {
     segment: usize,

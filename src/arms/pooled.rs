@@ -114,12 +114,11 @@ fn layer(fit: &Fit, weight: f64, metric: Metric) -> Result<Layer> {
     let binomial = |arm: usize| if metric == Metric::Rate { fit.information[arm] } else { 0.0 };
     let cube = |x: f64| x * x * x;
 
-    // Each curve takes the likelihood's third derivative along the line on which its arm moves.
-    let (variances, shifts) = separate(&own, &loadings);
-    let curve = |arm: usize| {
-        let skewed = binomial(arm) * cube(own[arm] / variances[arm]);
-        Curve::new(fit.levels[arm], 1.0 / variances[arm], skewed)
-    };
+    // With few conversions the likelihood is a wall that the rate cannot pass, wherever μ is.
+    let is_walled = |arm: usize| binomial(arm) < 3.0 && binomial(arm) * own[arm] > 0.3;
+    let (variances, shifts) = separate(&own, &loadings, is_walled);
+    let curve = |arm: usize| Curve::new(fit.levels[arm], 1.0 / variances[arm], binomial(arm));
+    // A marginal takes the likelihood's third derivative along the line on which its arm moves.
     let marginal = |arm: usize| {
         let variance = covariance(arm, arm);
         let pull = |other: usize| binomial(other) * cube(covariance(arm, other) / variance);

@@ -9,7 +9,7 @@ use super::{MAX_ARMS, Metric, Model, Rule, evidence};
 use crate::numerics::{exp, expit, ln, normal};
 use crate::summaries::Summary;
 
-/// With fewer conversions than this in some arm, empirical log-odds are too biased to pool.
+/// With fewer conversions than this in some arm, one step does not come near the full fit.
 const FEW: f64 = 25.0;
 /// σ's posterior is represented by this many equally likely values.
 const STRATA: usize = 4;
@@ -54,7 +54,8 @@ impl Levels {
         }
         if is_pooled {
             fit.sigma_squared = fit.likeliest_variance();
-            for _ in 0..if fewest < FEW { 3 } else { 0 } {
+            let steps = if fewest < FEW { 3 } else { usize::from(rule.metric == Metric::Rate) };
+            for _ in 0..steps {
                 fit.expand_at_estimates(arms);
             }
         }

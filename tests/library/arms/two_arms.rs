@@ -17,9 +17,10 @@ fn least_loss([control, variant]: [Beta; 2]) -> f64 {
 fn a_batchs_value_matches_equation_7_simulated_on_beta_posteriors() {
     const DRAWS: f64 = 200_000.0;
     for hits in [500.0, 540.0, 560.0, 590.0] {
-        let now = [500.0, hits].map(|hits| Beta { hits: 1.0, misses: 1.0 }.updated(10_000.0, hits));
+        let now = [500.0, hits].map(|hits| Beta { hits: 1.0, total: 2.0 }.updated(10_000.0, hits));
         let after = |beta: Beta, random: &mut Stream| {
-            let rate = rand_distr::Beta::new(beta.hits, beta.misses).unwrap().sample(random);
+            let rate =
+                rand_distr::Beta::new(beta.hits, beta.total - beta.hits).unwrap().sample(random);
             beta.updated(5_000.0, Binomial::new(rate).sample(5_000.0, random))
         };
         let mut random = stream(1, &[]);
