@@ -12,14 +12,10 @@ pub struct Allocation {
 }
 
 impl Allocation {
-    /// `progress` is n/N: the users so far, over the most that the test may take.
-    pub fn exponent(&self, progress: f64) -> f64 {
-        self.h.unwrap_or(0.5 * progress.min(1.0))
-    }
-
-    /// Each arm's share of the next batch.
+    /// Each arm's share of the next batch. `progress` is n/N: the users so far, over the most that
+    /// the test may take.
     pub fn shares(&self, p_best: &[f64], progress: f64) -> Vec<f64> {
-        let (h, even) = (self.exponent(progress), 1.0 / p_best.len() as f64);
+        let (h, even) = (self.h.unwrap_or(0.5 * progress.min(1.0)), 1.0 / p_best.len() as f64);
         let fixed = usize::from(self.fixes_control);
         // Chances this small are below the quadrature's error, and must not sum to zero.
         let weights: Vec<f64> = p_best[fixed..].iter().map(|p| pow(p.max(1e-9), h)).collect();

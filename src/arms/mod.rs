@@ -1,4 +1,4 @@
-//! Which of several variants is best: Correia (2016), "Bayesian Sequentially Monitored Multi-arm
+//! Which of several variants is best: Correia, "Bayesian Sequentially Monitored Multi-arm
 //! Experiments with Multiple Comparison Adjustments".
 //!
 //! Control is arm 0 throughout. An arm's *level* is its log-odds, or its standardised average.

@@ -115,7 +115,10 @@ fn layer(fit: &Fit, weight: f64, metric: Metric) -> Result<Layer> {
     let cube = |x: f64| x * x * x;
 
     // With few conversions the likelihood is a wall that the rate cannot pass, wherever μ is.
-    let is_walled = |arm: usize| binomial(arm) < 3.0 && binomial(arm) * own[arm] > 0.3;
+    let is_walled = |arm: usize| {
+        let is_felt = binomial(arm) * own[arm] > 0.3 || (binomial(arm) > 0.0 && own[arm] > 1.0);
+        binomial(arm) < 3.0 && is_felt
+    };
     let (variances, shifts) = separate(&own, &loadings, is_walled);
     let curve = |arm: usize| Curve::new(fit.levels[arm], 1.0 / variances[arm], binomial(arm));
     // A marginal takes the likelihood's third derivative along the line on which its arm moves.

@@ -17,11 +17,13 @@ const RANK_STEPS: usize = 20;
 
 type PerArm = [f64; MAX_ARMS];
 
-/// Each arm's estimated level and that estimate's variance.
+/// Each arm's estimated level and that estimate's variance, and the likeliest μ and σ².
+#[derive(Clone)]
 pub struct Levels {
     arms: usize,
     levels: PerArm,
     variances: PerArm,
+    mu: f64,
     sigma_squared: f64,
 }
 
@@ -38,7 +40,7 @@ impl Levels {
     pub fn of(arms: &[Summary], rule: &Rule) -> Self {
         let zeros = [0.0; MAX_ARMS];
         let mut fit =
-            Self { arms: arms.len(), levels: zeros, variances: zeros, sigma_squared: 0.0 };
+            Self { arms: arms.len(), levels: zeros, variances: zeros, mu: 0.0, sigma_squared: 0.0 };
         let (is_pooled, mut fewest) = (rule.model == Model::Pooled, f64::INFINITY);
         let added = if is_pooled { 0.5 } else { 1.0 };
         for (at, arm) in arms.iter().enumerate() {
@@ -53,8 +55,8 @@ impl Levels {
             };
         }
         if is_pooled {
-            fit.sigma_squared = fit.likeliest_variance();
-            let steps = if fewest < FEW { 3 } else { usize::from(rule.metric == Metric::Rate) };
+            (fit.mu, fit.sigma_squared) = fit.likeliest();
+            let steps = if fewest < FEW { 4 } else { usize::from(rule.metric == Metric::Rate) };
             for _ in 0..steps {
                 fit.expand_at_estimates(arms);
             }
@@ -63,16 +65,26 @@ impl Levels {
     }
 
     /// Takes each likelihood as normal around the arm's pooled level instead of its raw one, as the
-    /// full fit does: a step of Breslow and Clayton's penalised quasi-likelihood.
+    /// full fit does. Repeated, this approaches Laplace's method.
     fn expand_at_estimates(&mut self, arms: &[Summary]) {
-        let mu = self.sums(self.sigma_squared).mu;
+        let mut tilted = self.clone();
         for (at, arm) in arms.iter().enumerate() {
-            let level = self.pooled(at, mu, self.sigma_squared).0.clamp(-30.0, 30.0);
+            let (level, _) = self.pooled(at, self.mu, self.sigma_squared);
+            let level = level.clamp(-30.0, 30.0);
             let rate = expit(level);
-            self.variances[at] = 1.0 / (arm.users * rate * (1.0 - rate));
-            self.levels[at] = level + (conversions(arm) - arm.users * rate) * self.variances[at];
+            let variance = 1.0 / (arm.users * rate * (1.0 - rate));
+            self.levels[at] = level + (conversions(arm) - arm.users * rate) * variance;
+            (self.variances[at], tilted.variances[at]) = (variance, variance);
+            // The variance changes with the level, which tilts the likelihood of μ and σ.
+            let own = variance * self.sigma_squared / (variance + self.sigma_squared);
+            tilted.levels[at] = self.levels[at] - (0.5 - rate) * own;
         }
-        self.sigma_squared = self.likeliest_variance();
+        (self.mu, self.sigma_squared) = tilted.likeliest();
+    }
+
+    fn likeliest(&self) -> (f64, f64) {
+        let sigma_squared = self.likeliest_variance();
+        (self.sums(sigma_squared).mu, sigma_squared)
     }
 
     fn pairs(&self) -> impl Iterator<Item = (f64, f64)> {
@@ -146,12 +158,12 @@ impl Levels {
     ) -> PerArm {
         let (mut factors, spread) = ([0.0; MAX_ARMS], self.sigma_squared);
         let sums = self.sums(spread);
-        let control = self.pooled(0, sums.mu, spread);
+        let control = self.pooled(0, self.mu, spread);
         for arm in (1..self.arms).filter(|&arm| is_wanted(arm)) {
             factors[arm] = if rule.model == Model::Flat {
                 evidence::flat(rule.metric, &arms[0], &arms[arm])
             } else {
-                let (level, shrinkage) = self.pooled(arm, sums.mu, spread);
+                let (level, shrinkage) = self.pooled(arm, self.mu, spread);
                 let apart = shrinkage - control.1;
                 let variance = spread * (shrinkage + control.1) + apart * apart / sums.weight;
                 evidence::savage_dickey(level - control.0, variance, spread)

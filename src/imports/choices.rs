@@ -11,6 +11,17 @@ pub enum Takes {
     One,
     OneOrNone,
     Several,
+    SeveralOrNone,
+}
+
+impl Takes {
+    pub fn allows_none(self) -> bool {
+        matches!(self, Self::OneOrNone | Self::SeveralOrNone)
+    }
+
+    pub fn allows_several(self) -> bool {
+        matches!(self, Self::Several | Self::SeveralOrNone)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,6 +76,18 @@ impl Import {
         guess: Vec<usize>,
     ) -> Result<Vec<usize>> {
         self.choose_columns(table, (key, label, Takes::Several), fits, &guess)
+    }
+
+    /// As [`columns`](Self::columns), where an empty value means none.
+    pub fn optional_columns(
+        &mut self,
+        table: &Table,
+        key: &str,
+        label: &str,
+        fits: Fits,
+        guess: Vec<usize>,
+    ) -> Result<Vec<usize>> {
+        self.choose_columns(table, (key, label, Takes::SeveralOrNone), fits, &guess)
     }
 
     /// The option that `key` names, else `guess`. Without either, the user is asked.
@@ -143,8 +166,8 @@ impl Import {
             ));
         }
         match (takes, names(&chosen).as_slice()) {
-            (Takes::OneOrNone, []) if is_guess => self.link.remove(key),
-            (Takes::OneOrNone, []) => {}
+            (_, []) if takes.allows_none() && is_guess => self.link.remove(key),
+            (_, []) if takes.allows_none() => {}
             (_, []) if offered.is_empty() => {
                 return Err(Error::at(
                     key,
@@ -158,7 +181,7 @@ impl Import {
                     format!("Make a choice for {}: {offered}.", quoted(label)),
                 ));
             }
-            (Takes::Several, names) => self.link.set_list(key, names),
+            (_, names) if takes.allows_several() => self.link.set_list(key, names),
             (_, names) => self.link.set(key, names[0]),
         }
         Ok(chosen)
@@ -167,8 +190,8 @@ impl Import {
     /// The names that the link gives for `key`; `None` if it leaves the choice open.
     fn given(&self, key: &str, takes: Takes) -> Option<Vec<String>> {
         match self.link.get(key)?.trim() {
-            "" => (takes == Takes::OneOrNone && self.occasion != Occasion::NewFile).then(Vec::new),
-            _ if takes == Takes::Several => Some(self.link.list(key)),
+            "" => (takes.allows_none() && self.occasion != Occasion::NewFile).then(Vec::new),
+            _ if takes.allows_several() => Some(self.link.list(key)),
             name => Some(vec![name.into()]),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::{Allowed, Key, Keys, Link};
 use crate::arms::allocation::Allocation;
+use crate::arms::analysis::Estimate;
 use crate::arms::data::{Covariate, Totals, conversions};
 use crate::arms::simulation::Scenario;
 use crate::arms::{MAX_ARMS, Metric, Model, Rule, standard_threshold};
@@ -37,8 +38,8 @@ pub const KEYS: &[Key] = &[
     ("control", ""),
     ("value", ""),
     ("unit", ""),
-    ("time", ""),
-    ("counts", ""),
+    ("date", ""),
+    ("totals", ""),
     ("experiment", ""),
     ("outcome", ""),
 ];
@@ -57,6 +58,7 @@ const MAX_WORK: f64 = 6e8;
 const ADAPTIVE_WORK: f64 = 30.0;
 
 const USERS: Allowed = Allowed::whole(0, 100_000_000_000);
+const WORTH: Allowed = Allowed::between(1.0, 1e15);
 const BATCH: Allowed = Allowed::whole(1, 1_000_000_000);
 
 pub struct Look {
@@ -65,14 +67,29 @@ pub struct Look {
     pub totals: Totals,
 }
 
+/// How users join the test.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    pub allocation: Allocation,
+    /// These two are for each arm.
+    pub batch: f64,
+    pub max: f64,
+}
+
+impl Pace {
+    pub fn next_shares(&self, arms: &[Estimate]) -> Vec<f64> {
+        let users: f64 = arms.iter().map(|arm| arm.users).sum();
+        let p_best: Vec<f64> = arms.iter().map(|arm| arm.p_best).collect();
+        self.allocation.shares(&p_best, users / (self.max * arms.len() as f64))
+    }
+}
+
 pub struct Request {
     pub names: Vec<String>,
     pub rule: Rule,
     /// Cumulative, and empty if the link only simulates.
     pub looks: Vec<Look>,
-    pub allocation: Allocation,
-    pub batch: f64,
-    pub max: f64,
+    pub pace: Pace,
     pub scenario: Option<Scenario>,
     pub trials: usize,
     pub is_adaptive: bool,
@@ -93,14 +110,14 @@ pub fn unnamed(arm: usize) -> String {
 pub fn read(link: &Link) -> Result<Request> {
     let keys = Keys::new(link)?;
     let rule = rule(&keys)?;
-    if !keys.has("users") && !keys.has("rates") {
+    if !keys.has("users") && link.get("rates").is_none() {
         let message = "Enter each variant's users and results, control first, or true rates to \
                        simulate.";
         return Err(Error::at("users", message));
     }
     let (names, looks) = if keys.has("users") { data(&keys, rule.metric)? } else { <_>::default() };
-    let (batch, max) = (keys.number("batch", BATCH)?, keys.number("max", BATCH)?);
-    let scenario = scenario(&keys, rule.metric, batch, max)?;
+    let pace = pace(link)?;
+    let scenario = link.get("rates").map(|_| scenario(&keys, rule.metric, &pace)).transpose()?;
     let names = match &scenario {
         Some(scenario) if looks.is_empty() => names_of(&keys, scenario.rates.len())?,
         Some(scenario) if scenario.rates.len() != names.len() => {
@@ -110,6 +127,25 @@ pub fn read(link: &Link) -> Result<Request> {
         }
         _ => names,
     };
+    let mut request = Request {
+        names,
+        rule,
+        looks,
+        pace,
+        scenario,
+        trials: keys.number("trials", Allowed::whole(100, 1_000_000))? as usize,
+        is_adaptive: keys.flag("adaptive")?,
+        worth: link.get("worth").map(|_| keys.number("worth", WORTH)).transpose()?,
+        seed: keys.seed,
+        warnings: keys.warnings,
+    };
+    request.drop_what_cannot_apply();
+    request.check_work()?;
+    Ok(request)
+}
+
+pub fn pace(link: &Link) -> Result<Pace> {
+    let keys = Keys::new(link)?;
     let h = match keys.text("h") {
         "growing" => None,
         _ => Some(keys.number("h", Allowed::between(0.0, 1.0)).map_err(|error| {
@@ -117,23 +153,8 @@ pub fn read(link: &Link) -> Result<Request> {
         })?),
     };
     let fixes_control = keys.choice("control_share", &[("adaptive", false), ("even", true)])?;
-    let mut request = Request {
-        names,
-        rule,
-        looks,
-        allocation: Allocation { h, fixes_control },
-        batch,
-        max,
-        scenario,
-        trials: keys.number("trials", Allowed::whole(100, 1_000_000))? as usize,
-        is_adaptive: keys.flag("adaptive")?,
-        worth: keys.optional_number("worth", Allowed::between(1.0, 1e15))?,
-        seed: keys.seed,
-        warnings: keys.warnings,
-    };
-    request.drop_what_cannot_apply();
-    request.check_work()?;
-    Ok(request)
+    let (batch, max) = (keys.number("batch", BATCH)?, keys.number("max", BATCH)?);
+    Ok(Pace { allocation: Allocation { h, fixes_control }, batch, max })
 }
 
 impl Request {
@@ -153,17 +174,18 @@ impl Request {
         if self.scenario.is_none() && self.worth.is_none() {
             return Ok(());
         }
-        if self.max < self.batch {
-            let message = format!("The cap must be at least one batch, {}.", count(self.batch));
+        let Pace { batch, max, .. } = self.pace;
+        if max < batch {
+            let message = format!("The cap must be at least one batch, {}.", count(batch));
             return Err(Error::at("max", message));
         }
-        let looks = (self.max / self.batch).ceil();
+        let looks = (max / batch).ceil();
         if looks > MAX_SIMULATED_LOOKS {
             let message = format!(
                 "That makes {} looks, and the limit is {}. Use a batch of at least {}.",
                 count(looks),
                 count(MAX_SIMULATED_LOOKS),
-                count((self.max / MAX_SIMULATED_LOOKS).ceil())
+                count((max / MAX_SIMULATED_LOOKS).ceil())
             );
             return Err(Error::at("batch", message));
         }
@@ -210,10 +232,7 @@ fn names_of(keys: &Keys, arms: usize) -> Result<Vec<String>> {
     Ok(names)
 }
 
-fn scenario(keys: &Keys, metric: Metric, batch: f64, max: f64) -> Result<Option<Scenario>> {
-    if !keys.has("rates") {
-        return Ok(None);
-    }
+fn scenario(keys: &Keys, metric: Metric, pace: &Pace) -> Result<Scenario> {
     let is_rate = metric == Metric::Rate;
     let rates = keys.numbers("rates", if is_rate { Allowed::RATE } else { Allowed::ANY })?;
     check_arms("rates", rates.len())?;
@@ -222,7 +241,7 @@ fn scenario(keys: &Keys, metric: Metric, batch: f64, max: f64) -> Result<Option<
     if sd.is_some_and(|sd| sd < 1e-8 * largest) {
         return Err(Error::at("sd", "The standard deviation is too small beside these averages."));
     }
-    Ok(Some(Scenario { rates, sd, batch, max }))
+    Ok(Scenario { rates, sd, batch: pace.batch, max: pace.max })
 }
 
 /// The arms' names, and their totals at each look.
@@ -295,7 +314,9 @@ fn cells(
         }
         let read = |at: usize| match texts.get(at).map_or("", String::as_str) {
             "" if users[at] == 0.0 => Ok(0.0),
-            text => allowed.read(text).map_err(|message| Error::at_item(key, at, message)),
+            text => allowed
+                .read(text)
+                .map_err(|message| Error::at_item(key, at, format!("{}: {message}", place(at)))),
         };
         (0..users.len()).map(read).collect::<Result<Vec<f64>>>()
     };

@@ -6,6 +6,7 @@ mod study;
 mod tasks;
 
 pub use report::*;
+pub use study::excess_warning;
 pub use tasks::TASKS;
 
 use super::{Publish, Runner};
@@ -67,10 +68,7 @@ async fn add_analysis(
     let (decision, leader) = Decision::of(estimates);
     report.findings = Some(Findings { decision, leader: names[leader].clone() });
 
-    let users: f64 = estimates.iter().map(|arm| arm.users).sum();
-    let progress = users / (request.max * names.len() as f64);
-    let p_best: Vec<f64> = estimates.iter().map(|arm| arm.p_best).collect();
-    let shares = request.allocation.shares(&p_best, progress);
+    let shares = request.pace.next_shares(estimates);
     for ((arm, estimate), next_share) in report.arms.iter_mut().zip(estimates).zip(shares) {
         arm.observed = Some(Observed { estimate: estimate.clone(), next_share, decided_at: None });
     }
@@ -84,7 +82,6 @@ async fn add_analysis(
         pairs: pairs(names.len()).map(pair).collect(),
         fit: analysis.coefficients,
         looks: Vec::new(),
-        h: request.allocation.exponent(progress),
     });
     report.warnings.extend(cautions::of_totals(totals, names, &request.rule));
     Ok(())
@@ -138,7 +135,7 @@ async fn add_simulations(
     let (mut simulation, outcomes) = study::even(request, scenario, runner).await?;
     report.arms.iter_mut().zip(outcomes).for_each(|(arm, outcome)| arm.simulated = Some(outcome));
     let warn = |fwer: f64, safe: Option<f64>, under: &str| {
-        safe.map(|safe| study::excess_warning(fwer, safe, &request.rule, under))
+        safe.map(|safe| excess_warning(fwer, safe, &request.rule, under))
     };
     report.warnings.extend(warn(simulation.errors.fwer, simulation.safe_threshold, ""));
     report.simulation = Some(simulation.clone());
@@ -155,6 +152,14 @@ async fn add_simulations(
     Ok(())
 }
 
+/// Cheng and Shen's rule alone.
+pub async fn weigh(link: &Link, runner: &Runner, _: Publish<'_, ChengShen>) -> Result<ChengShen> {
+    let request = arms::read(link)?;
+    let cause = "The cost of testing is weighed only for one variant against control.";
+    let worth = request.worth.ok_or_else(|| Error::at("worth", cause))?;
+    study::cheng_shen(&request, worth, runner).await
+}
+
 /// One simulated experiment, analysed at each look just as real data would be.
 #[derive(Clone, Debug)]
 pub struct Live {
@@ -165,12 +170,12 @@ pub struct Live {
 }
 
 pub async fn live(link: &Link, runner: &Runner, publish: Publish<'_, Live>) -> Result<Live> {
-    let Request { names, rule, scenario, allocation, is_adaptive, seed, .. } = arms::read(link)?;
+    let Request { names, rule, scenario, pace, is_adaptive, seed, .. } = arms::read(link)?;
     let scenario = scenario.ok_or_else(|| Error::at("rates", "Enter the true rates."))?;
     let shown = evenly_spaced(0.0, (scenario.looks() - 1) as f64, scenario.looks().min(MAX_FRAMES));
     let looks: Vec<usize> = shown.into_iter().map(|look| look.round() as usize).collect();
     let labels = looks.iter().map(|look| (look + 1).to_string()).collect();
-    let allocation = is_adaptive.then_some(allocation);
+    let allocation = is_adaptive.then_some(pace.allocation);
     let totals =
         runner.one(Enrol { scenario: scenario.clone(), rule, allocation, looks, seed }).await?;
     let live = Live { names, rule, scenario, looks: replay(labels, &totals, rule, runner).await? };

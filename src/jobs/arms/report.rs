@@ -99,9 +99,6 @@ pub struct Details {
     pub fit: Option<Coefficients>,
     /// Empty until the earlier looks are analysed, and if there are none.
     pub looks: Vec<Look>,
-    /// The exponent of equation 14 for the next batch.
-    #[serde(skip)]
-    pub h: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -203,4 +200,6 @@ pub struct ChengShen {
     pub mean_n: f64,
     #[serde(skip)]
     pub trials: usize,
+    #[serde(skip)]
+    pub rule: Rule,
 }

@@ -3,10 +3,11 @@
 use super::report::{Adaptive, ChengShen, Comparison, ErrorRates, Simulated, Simulation, Stopping};
 use super::tasks::{Batch, Simulate, SimulateCosts, Weigh};
 use crate::arms::allocation::Allocation;
+use crate::arms::analysis::refusal;
 use crate::arms::data::{Totals, steadied_variance};
 use crate::arms::simulation::{Scenario, Study, Tally};
 use crate::arms::two_arms::{Costs, Outcomes};
-use crate::arms::{Metric, Rule};
+use crate::arms::{Metric, Model, Rule};
 use crate::format::{percent, percent_plain, plain};
 use crate::jobs::Runner;
 use crate::links::arms::Request;
@@ -67,7 +68,7 @@ pub async fn even(
 }
 
 pub async fn adaptive(request: &Request, scenario: &Scenario, runner: &Runner) -> Result<Adaptive> {
-    let study = study(request, scenario, Some(request.allocation), runner).await?;
+    let study = study(request, scenario, Some(request.pace.allocation), runner).await?;
     let enrolled: Vec<f64> = study.enrolled.iter().map(|sum| sum / study.method.trials).collect();
     let moved = enrolled.iter().zip(&scenario.rates);
     Ok(Adaptive {
@@ -128,10 +129,11 @@ fn comparison(tally: &Tally, scenario: &Scenario) -> Comparison {
 /// The rule's advice on the latest look, and its error rates at the true rates given, or else at
 /// those observed.
 pub async fn cheng_shen(request: &Request, worth: f64, runner: &Runner) -> Result<ChengShen> {
-    let (rule, batch) = (request.rule, request.batch);
+    let (rule, batch) = (request.rule, request.pace.batch);
     let seen = request.looks.last().map(|look| Totals::unsegmented(look.totals.by_arm()));
     let mut advice = None;
     if let Some(seen) = &seen {
+        refusal(seen, &Rule { model: Model::Pooled, ..rule }).map_or(Ok(()), Err)?;
         let within = seen.within_variance();
         let steadied = |arm| Summary { variance: steadied_variance(arm, within), ..*arm };
         let arms = [steadied(&seen.cells[0]), steadied(&seen.cells[1])];
@@ -141,7 +143,7 @@ pub async fn cheng_shen(request: &Request, worth: f64, runner: &Runner) -> Resul
         rates: seen.cells.iter().map(|arm| arm.mean).collect(),
         sd: (rule.metric == Metric::Mean).then(|| seen.within_variance().sqrt()),
         batch,
-        max: request.max,
+        max: request.pace.max,
     });
     let scenario = request.scenario.clone().or(as_seen);
     let scenario = scenario.ok_or_else(|| Error::at("rates", "Enter the true rates."))?;
@@ -161,5 +163,6 @@ pub async fn cheng_shen(request: &Request, worth: f64, runner: &Runner) -> Resul
         shipped: actual.shipped / actual.trials,
         mean_n: actual.users / actual.trials,
         trials: request.trials,
+        rule,
     })
 }

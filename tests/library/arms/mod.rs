@@ -2,6 +2,7 @@
 
 mod analysis;
 mod extremes;
+mod files;
 mod links;
 mod sampler;
 mod simulation;

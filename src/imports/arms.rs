@@ -1,9 +1,0 @@
-//! Files for the arms page.
-
-use super::Import;
-use crate::tables::Table;
-use crate::{Error, Result};
-
-pub fn read(_: &Table, _: &mut Import) -> Result<()> {
-    Err(Error::general("The arms page reads no files."))
-}
