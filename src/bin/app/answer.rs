@@ -2,7 +2,7 @@
 
 use crate::job::{Run, status_line};
 use crate::prelude::*;
-use crate::{site, timing};
+use crate::{share, site, timing};
 use leptos::{ev, html};
 use liftgauge::links::Keys;
 use wasm_bindgen::JsCast;
@@ -27,7 +27,7 @@ pub fn card(form: Form, body: AnyView, is_stale: Memo<bool>) -> AnyView {
             </div>
             <div class="answer-notices">{dynamic(notices)}</div>
             <div class="answer-foot">
-                <div class="answer-actions"></div>
+                {share::bar(form)}
                 {status}
             </div>
         </section>

@@ -2,16 +2,21 @@
 
 mod address;
 mod answer;
+mod charts;
 mod fields;
 mod form;
 mod job;
 mod layout;
 mod pages;
 mod pieces;
+mod playback;
 mod pool;
 mod prelude;
+mod resize;
 mod router;
+mod share;
 mod site;
+mod table;
 mod theme;
 mod thread;
 mod timing;

@@ -1,7 +1,7 @@
 //! Shows the page that the address names.
 
 use crate::prelude::*;
-use crate::{address, pages, site, theme, timing};
+use crate::{address, pages, share, site, theme, timing};
 use leptos::either::Either;
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement};
@@ -34,6 +34,7 @@ pub fn start() {
     leptos::mount::mount_to(outlet.unchecked_into(), move || {
         let (route, open_form) = (RwSignal::new(Route::read(0.0)), StoredValue::new(None));
         listen(route, open_form);
+        share::report_height();
         let elements = StoredValue::new_local((container, home));
         let mut is_odd_visit = false;
         move || {

@@ -1,0 +1,293 @@
+//! Labels written beside what they name, where they cover the least.
+
+use super::Layout;
+use super::contours::Isoline;
+use super::painter::{Font, LINE, Painter, Pen, Rect};
+use super::plane::{bar, outline};
+use super::space::{self, Space, traced};
+use crate::charts::grid::Condition;
+use crate::charts::layer::{Mark, Shape};
+use crate::charts::{Figure, Layer, Point, cheapest, is_finite};
+
+/// From the head of a line to its label in the margin.
+const LEAD: f64 = 12.0;
+
+pub struct Label {
+    lines: Vec<String>,
+    center: Point,
+    size: Point,
+    font: Font,
+    /// The point that a label in the margin is tied to.
+    head: Option<Point>,
+}
+
+impl Label {
+    fn new(painter: &Painter, layer: &Layer, room: f64) -> Self {
+        let is_quiet =
+            matches!(layer.shape, Shape::Horizontal(_) | Shape::Vertical(_) | Shape::Note(_));
+        let has_halo = !matches!(layer.shape, Shape::Region(_));
+        let font =
+            Font { weight: if is_quiet { 500 } else { 600 }, has_halo, ..Font::label(layer.color) };
+        let lines = painter.wrapped(&layer.label, room, font);
+        let size =
+            (painter.widest(lines.iter().map(String::as_str), font), LINE * lines.len() as f64);
+        Self { lines, center: (0.0, 0.0), size, font, head: None }
+    }
+
+    pub fn draw(&self, painter: &mut Painter) {
+        let rect = Rect::around(self.center, self.size);
+        let (x, font) = match self.head {
+            Some(_) => (rect.left, self.font),
+            None => (self.center.0, self.font.centered()),
+        };
+        if let Some((from, y)) = self.head.filter(|head| (head.1 - self.center.1).abs() > 4.0) {
+            let tie = [(from + 3.0, y), (rect.left - 2.0, self.center.1)];
+            painter.line(&tie, Pen::solid(font.color, 1.0).faded(0.5));
+        }
+        for (row, line) in self.lines.iter().enumerate() {
+            painter.text(line, (x, rect.top + LINE * (row as f64 + 0.5)), font);
+        }
+    }
+}
+
+fn is_labelled_line(layer: &Layer) -> bool {
+    let is_line =
+        matches!(layer.shape, Shape::Series(Mark::Line | Mark::Steps, _) | Shape::Band { .. });
+    is_line && !layer.label.is_empty()
+}
+
+/// The width to keep free right of the plot. Lines that move, or are too many to label among
+/// themselves, are labelled at their heads; otherwise it is zero.
+pub fn margin(painter: &Painter, figure: &Figure, width: f64) -> f64 {
+    let lines = || figure.layers.iter().filter(|layer| is_labelled_line(layer));
+    if figure.until.is_none() && lines().count() <= 4 {
+        return 0.0;
+    }
+    let room = (0.2 * width).clamp(78.0, 130.0);
+    lines()
+        .map(|layer| Label::new(painter, layer, room).size.0.ceil() + LEAD + 1.0)
+        .fold(0.0, f64::max)
+}
+
+/// Places every label, those of `isolines` included.
+pub fn place(
+    painter: &Painter,
+    figure: &Figure,
+    layout: &Layout,
+    isolines: &mut [Isoline],
+    margin: f64,
+) -> Vec<Label> {
+    let mut space = Space::new(layout.plot);
+    let traces: Vec<Vec<Point>> =
+        figure.layers.iter().map(|layer| occupy(&mut space, layer, layout)).collect();
+    isolines.iter().for_each(|line| line.occupy(&mut space));
+
+    let mut labels = Vec::new();
+    // Those with the least choice go first.
+    let turn = |layer: &Layer| match layer.shape {
+        Shape::Marker(_) | Shape::Note(_) => 0,
+        Shape::Region(_) => 2,
+        _ => 1,
+    };
+    for round in 0..3 {
+        for (layer, trace) in figure.layers.iter().zip(&traces) {
+            if turn(layer) != round
+                || layer.label.is_empty()
+                || (margin > 0.0 && is_labelled_line(layer))
+            {
+                continue;
+            }
+            let room = if round == 2 { 80.0 } else { (0.6 * layout.plot.width()).min(240.0) };
+            let label = Label::new(painter, layer, room);
+            let places = places(figure, layer, trace, label.size, layout);
+            let cost = |(center, penalty): &(Point, f64)| {
+                // Lines close by would leave it unclear which one the label names.
+                let rect = Rect::around(*center, label.size);
+                penalty + space.cost(rect) + 0.1 * space.cost(rect.grown(9.0)).min(60.0)
+            };
+            if let Some(best) = cheapest(places.iter().map(cost)) {
+                let center = inside(places[best].0, label.size, layout.plot);
+                space.take(Rect::around(center, label.size).grown(2.0), space::SOLID);
+                labels.push(Label { center, ..label });
+            }
+        }
+        for line in isolines.iter_mut().filter(|line| round == if line.is_bold { 1 } else { 2 }) {
+            line.place_label(painter, &mut space);
+        }
+    }
+    if margin > 0.0 {
+        let at_heads = at_heads(painter, figure, layout, margin - LEAD);
+        // A moving label passes over the fixed ones, which give way for that moment.
+        labels.retain(|fixed| at_heads.iter().all(|moving| !overlap(fixed, moving)));
+        labels.extend(at_heads);
+    }
+    labels
+}
+
+fn overlap(a: &Label, b: &Label) -> bool {
+    (a.center.0 - b.center.0).abs() < (a.size.0 + b.size.0) / 2.0
+        && (a.center.1 - b.center.1).abs() < (a.size.1 + b.size.1) / 2.0
+}
+
+fn inside((x, y): Point, (width, _): Point, plot: Rect) -> Point {
+    (x.min(plot.right - width / 2.0).max(plot.left + width / 2.0), y)
+}
+
+/// Marks a layer on the map, and returns the pixels along which its label may stand.
+fn occupy(space: &mut Space, layer: &Layer, layout: &Layout) -> Vec<Point> {
+    let plot = layout.plot;
+    let (line, cost) = match &layer.shape {
+        Shape::Series(Mark::Bars { width }, points) => {
+            let bars = points.iter().filter(|point| is_finite(**point));
+            bars.for_each(|point| space.take(bar(layout, *point, *width), 0.3 * space::LINE));
+            (outline(layer, layout), 0.0)
+        }
+        Shape::Series(Mark::Dots, points) => {
+            let mut dots = layout.pixels(points);
+            dots.retain(|dot| plot.grown(1.0).holds(*dot));
+            dots.iter()
+                .for_each(|dot| space.take(Rect::around(*dot, (7.0, 7.0)), 2.0 * space::LINE));
+            return dots;
+        }
+        Shape::Series(..) => (outline(layer, layout), space::LINE),
+        Shape::Band { .. } => (outline(layer, layout), space::FAINT_LINE),
+        Shape::Paths(paths) => {
+            (paths.first().map(|path| layout.pixels(path)).unwrap_or_default(), 0.0)
+        }
+        Shape::Horizontal(y) => {
+            ([plot.left, plot.right].map(|x| (x, layout.y.pixel(*y))).into(), space::LINE)
+        }
+        Shape::Vertical(x) => {
+            ([plot.bottom, plot.top].map(|y| (layout.x.pixel(*x), y)).into(), space::LINE)
+        }
+        Shape::Marker(point) if is_finite(*point) => {
+            space.take(Rect::around(layout.pixel(*point), (10.0, 10.0)), space::SOLID);
+            return Vec::new();
+        }
+        _ => return Vec::new(),
+    };
+    let trace = traced(&line, plot);
+    space.take_points(&trace, cost);
+    if trace.is_empty() { line.into_iter().filter(|at| plot.holds(*at)).collect() } else { trace }
+}
+
+/// The centres that a label could take, each with a penalty for being a worse place.
+fn places(
+    figure: &Figure,
+    layer: &Layer,
+    trace: &[Point],
+    size: Point,
+    layout: &Layout,
+) -> Vec<(Point, f64)> {
+    let plot = layout.plot;
+    let is_shown =
+        |point: &Point| figure.reveals(point.0) && plot.grown(1.0).holds(layout.pixel(*point));
+    let along = |gap: f64, penalty: &dyn Fn(Point) -> f64| {
+        let spots = trace.iter().rev().step_by(trace.len().div_ceil(28).max(1));
+        spots.flat_map(|spot| around(*spot, size, gap, penalty(*spot))).collect()
+    };
+    match &layer.shape {
+        Shape::Marker(point) if is_shown(point) => {
+            let rings = [(9.0, 0.0), (16.0, 6.0)].into_iter();
+            rings
+                .flat_map(|(gap, penalty)| around(layout.pixel(*point), size, gap, penalty))
+                .collect()
+        }
+        Shape::Note(point) if is_shown(point) => {
+            let center = inside(layout.pixel(*point), size, plot);
+            around(center, size, 0.0, 4.0).chain([(center, 0.0)]).collect()
+        }
+        Shape::Region(conditions) => within(conditions, size, layout),
+        Shape::Vertical(_) => along(5.0, &|(_, y)| 6.0 * (y - plot.top) / plot.height()),
+        Shape::Horizontal(_) if figure.until.is_some() => {
+            along(4.0, &|(x, _)| 4.0 * (x - plot.left) / plot.width())
+        }
+        Shape::Series(Mark::Area | Mark::Bars { .. }, _) => {
+            let peak = trace.iter().map(|spot| spot.1).fold(plot.bottom, f64::min);
+            along(5.0, &|(_, y)| 12.0 * (y - peak) / plot.height())
+        }
+        Shape::Series(Mark::Dots, _) => along(8.0, &|_| 0.0),
+        _ => along(4.0, &|(x, _)| 2.0 * (plot.right - x) / plot.width()),
+    }
+}
+
+/// The eight places around a point; those above it come first.
+fn around(
+    (x, y): Point,
+    (width, height): Point,
+    gap: f64,
+    penalty: f64,
+) -> impl Iterator<Item = (Point, f64)> {
+    const SIDES: [Point; 8] = [
+        (0.0, -1.0),
+        (1.0, -1.0),
+        (-1.0, -1.0),
+        (1.0, 0.0),
+        (-1.0, 0.0),
+        (0.0, 1.0),
+        (1.0, 1.0),
+        (-1.0, 1.0),
+    ];
+    SIDES.into_iter().enumerate().map(move |(rank, (across, down))| {
+        let center = (x + across * (width / 2.0 + gap), y + down * (height / 2.0 + gap));
+        (center, penalty + 0.05 * rank as f64)
+    })
+}
+
+/// Places inside a region, the better the nearer to its middle and the less they stick out.
+fn within(conditions: &[Condition], size: Point, layout: &Layout) -> Vec<(Point, f64)> {
+    const STEPS: usize = 24;
+    let plot = layout.plot;
+    let holds = |(x, y): Point| {
+        conditions.iter().all(|condition| condition.holds((layout.x.value(x), layout.y.value(y))))
+    };
+    let share = |step: usize| (step as f64 + 0.5) / STEPS as f64;
+    let lattice = (0..STEPS * STEPS).map(|at| {
+        (plot.left + share(at % STEPS) * plot.width(), plot.top + share(at / STEPS) * plot.height())
+    });
+    let spots: Vec<Point> = lattice.filter(|spot| holds(*spot)).collect();
+    let mean = |part: fn(&Point) -> f64| spots.iter().map(part).sum::<f64>() / spots.len() as f64;
+    let middle = (mean(|spot| spot.0), mean(|spot| spot.1));
+    let penalty = |spot: Point| {
+        let corners = Rect::around(spot, size).corners();
+        let outside = corners.into_iter().filter(|corner| !holds(*corner)).count();
+        30.0 * outside as f64 + 0.05 * ((spot.0 - middle.0).abs() + (spot.1 - middle.1).abs())
+    };
+    spots.iter().map(|spot| (*spot, penalty(*spot))).collect()
+}
+
+/// Labels at the heads of their lines, pushed apart. When there is no room for all, those of the
+/// lowest lines are left to the read-out.
+fn at_heads(painter: &Painter, figure: &Figure, layout: &Layout, room: f64) -> Vec<Label> {
+    let plot = layout.plot;
+    let mut labels: Vec<Label> = Vec::new();
+    for layer in figure.layers.iter().filter(|layer| is_labelled_line(layer)) {
+        let points = layer.points();
+        let mark = if let Shape::Series(mark, _) = layer.shape { mark } else { Mark::Line };
+        let playing = figure.until.and_then(|x| Some((x, mark.height(points, x)?)));
+        let last = points.iter().rfind(|(x, y)| figure.reveals(*x) && !y.is_nan());
+        let Some((x, y)) = playing.or(last.copied()).map(|head| layout.pixel(head)) else {
+            continue;
+        };
+        let head = (x.clamp(plot.left, plot.right), y.clamp(plot.top, plot.bottom));
+        let label = Label::new(painter, layer, room);
+        let center = (head.0 + LEAD + label.size.0 / 2.0, head.1);
+        let place = labels.partition_point(|other| other.center.1 <= head.1);
+        labels.insert(place, Label { center, head: Some(head), ..label });
+    }
+    let (top, bottom) = (plot.top - LINE / 2.0, plot.bottom + LINE / 2.0);
+    while labels.iter().map(|label| label.size.1).sum::<f64>() > bottom - top {
+        labels.pop();
+    }
+    let mut edge = top;
+    for label in &mut labels {
+        label.center.1 = label.center.1.max(edge + label.size.1 / 2.0);
+        edge = label.center.1 + label.size.1 / 2.0;
+    }
+    edge = bottom;
+    for label in labels.iter_mut().rev() {
+        label.center.1 = label.center.1.min(edge - label.size.1 / 2.0);
+        edge = label.center.1 - label.size.1 / 2.0;
+    }
+    labels
+}

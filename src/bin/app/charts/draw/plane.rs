@@ -1,0 +1,162 @@
+//! Layers on a pair of axes.
+
+use super::painter::{Font, Painter, Pen, Rect};
+use super::{Layout, axes, contours, labels};
+use crate::charts::layer::{Mark, Shape};
+use crate::charts::{Axis, Figure, Layer, Point, is_finite};
+
+pub fn draw(painter: &mut Painter, figure: &Figure, y_axis: &Axis, size: Point) -> Layout {
+    let is_map = figure.layers.iter().any(|layer| layer.grid().is_some());
+    let (xs, ys) = figure.reach();
+    let y = y_axis.fit(&ys, if is_map { 0.0 } else { 0.07 });
+    let (top, bottom) = (axes::ABOVE, (size.1 - axes::BELOW).max(axes::ABOVE + 1.0));
+    let ticks = y_axis.ticks(&y, (((bottom - top) / 34.0) as usize).clamp(3, 8));
+    let left =
+        painter.widest(ticks.iter().map(|(_, text)| text.as_str()), Font::TICK).ceil() + 10.0;
+    let margin = labels::margin(painter, figure, size.0);
+    let plot = Rect { left, top, right: (size.0 - margin.max(8.0)).max(left + 1.0), bottom };
+    let x = figure.x.fit(&xs, 0.0).placed(plot.left, plot.right);
+    let layout = Layout { size, plot, x, y: y.placed(bottom, top) };
+
+    axes::draw_y(painter, y_axis, &ticks, &layout, !is_map);
+    axes::draw_x(painter, &figure.x, &layout);
+    let mut isolines = contours::trace(figure, &layout);
+    let labels = labels::place(painter, figure, &layout, &mut isolines, margin);
+    for (position, layer) in figure.layers.iter().enumerate() {
+        match &layer.shape {
+            Shape::Region(conditions) => contours::shade(painter, conditions, layer.color, &layout),
+            Shape::Contours(..) | Shape::Contour(..) => {
+                isolines
+                    .iter()
+                    .filter(|line| line.layer == position)
+                    .for_each(|line| line.draw(painter));
+            }
+            _ => draw_layer(painter, figure, layer, &layout),
+        }
+    }
+    for (layer, point) in
+        figure.markers().filter(|(_, point)| plot.grown(1.0).holds(layout.pixel(*point)))
+    {
+        painter.dot(layout.pixel(point), 5.0, layer.color, layer.is_hollow);
+    }
+    labels.iter().for_each(|label| label.draw(painter));
+    layout
+}
+
+pub fn pen(layer: &Layer, width: f64) -> Pen {
+    let width = if layer.is_thin { width.min(1.25) } else { width };
+    Pen { is_dashed: layer.is_dashed, ..Pen::solid(layer.color, width) }
+}
+
+/// The pixels of the line that a series draws.
+pub fn outline(layer: &Layer, layout: &Layout) -> Vec<Point> {
+    let pixels = layout.pixels(layer.points());
+    match layer.shape {
+        Shape::Series(Mark::Steps, _) => {
+            let treads = pixels.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
+            treads.chain(pixels.last().copied()).collect()
+        }
+        _ => pixels,
+    }
+}
+
+pub fn bar(layout: &Layout, (x, y): Point, width: f64) -> Rect {
+    let (left, right) = (layout.x.pixel(x - width / 2.0), layout.x.pixel(x + width / 2.0));
+    let (end, base) = (layout.y.pixel(y), layout.y.pixel(0.0));
+    let gap = if right - left > 4.0 { 0.5 } else { 0.0 };
+    Rect { left: left + gap, top: end.min(base), right: right - gap, bottom: end.max(base) }
+}
+
+fn draw_layer(painter: &mut Painter, figure: &Figure, layer: &Layer, layout: &Layout) {
+    let plot = layout.plot;
+    let mut window = plot.grown(1.0);
+    if let Some(until) = figure.until {
+        window.right = (layout.x.pixel(until) + 0.5).clamp(window.left, window.right);
+    }
+    match &layer.shape {
+        Shape::Horizontal(y) if layout.y.holds(*y) => {
+            let y = layout.y.pixel(*y);
+            painter.rule((plot.left, y), (plot.right, y), pen(layer, 1.0));
+        }
+        Shape::Vertical(x) if layout.x.holds(*x) => {
+            let x = layout.x.pixel(*x);
+            painter.rule((x, plot.top), (x, plot.bottom), pen(layer, 1.0));
+        }
+        Shape::Series(Mark::Dots, points) => {
+            let revealed = points.iter().filter(|point| figure.reveals(point.0));
+            for center in revealed.map(|point| layout.pixel(*point)).filter(|at| window.holds(*at))
+            {
+                painter.dot(
+                    center,
+                    if layer.is_thin { 2.5 } else { 3.75 },
+                    layer.color,
+                    layer.is_hollow,
+                );
+            }
+        }
+        Shape::Series(..) | Shape::Band { .. } | Shape::Paths(_) => {
+            painter.clip(&[window.corners()]);
+            draw_series(painter, layer, layout);
+            painter.unclip();
+            draw_ends(painter, figure, layer, layout, window);
+        }
+        _ => {}
+    }
+}
+
+fn draw_series(painter: &mut Painter, layer: &Layer, layout: &Layout) {
+    let line = outline(layer, layout);
+    match &layer.shape {
+        Shape::Series(Mark::Bars { width }, points) => {
+            for point in points.iter().filter(|point| is_finite(**point)) {
+                painter.block(bar(layout, *point, *width), layer.color, 0.7);
+            }
+        }
+        Shape::Series(Mark::Area, _) => {
+            let base: Vec<Point> = line.iter().map(|(x, _)| (*x, layout.y.pixel(0.0))).collect();
+            shade_between(painter, &base, &line, layer, 0.25);
+            painter.line(&line, pen(layer, 1.5));
+        }
+        Shape::Band { lower, .. } => {
+            shade_between(painter, &layout.pixels(lower), &line, layer, 0.16)
+        }
+        Shape::Paths(paths) => {
+            // Fainter as they crowd, so that their density shows.
+            let opacity = (2.2 / (paths.len() as f64).sqrt()).clamp(0.1, 0.6);
+            for path in paths {
+                painter.line(&layout.pixels(path), pen(layer, 1.0).faded(opacity));
+            }
+        }
+        _ => painter.line(&line, pen(layer, if layer.is_dashed { 1.5 } else { 2.0 })),
+    }
+}
+
+fn shade_between(
+    painter: &mut Painter,
+    lower: &[Point],
+    upper: &[Point],
+    layer: &Layer,
+    opacity: f64,
+) {
+    let pairs: Vec<(Point, Point)> = lower.iter().copied().zip(upper.iter().copied()).collect();
+    for run in pairs.split(|(low, high)| !is_finite(*low) || !is_finite(*high)) {
+        if let [(low, high)] = run {
+            painter.line(&[*low, *high], Pen::solid(layer.color, 8.0).faded(2.0 * opacity));
+        }
+        let edges = run.iter().map(|pair| pair.0).chain(run.iter().rev().map(|pair| pair.1));
+        painter.fill(&Vec::from_iter(edges), layer.color, opacity);
+    }
+}
+
+/// Dots where a line alone would show nothing, and at its head during playback.
+fn draw_ends(painter: &mut Painter, figure: &Figure, layer: &Layer, layout: &Layout, window: Rect) {
+    let Shape::Series(mark @ (Mark::Line | Mark::Steps), points) = &layer.shape else { return };
+    let runs = points.split(|point| point.1.is_nan());
+    let alone = runs.filter(|run| run.len() == 1).map(|run| run[0]);
+    let is_data = !layer.is_dashed && !layer.is_thin;
+    let head = figure.until.filter(|_| is_data).and_then(|x| Some((x, mark.height(points, x)?)));
+    for center in alone.chain(head).map(|point| layout.pixel(point)).filter(|at| window.holds(*at))
+    {
+        painter.dot(center, 3.0, layer.color, false);
+    }
+}

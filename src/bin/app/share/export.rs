@@ -1,0 +1,134 @@
+//! The clipboard and downloads. Where a frame forbids them, the content is shown for copying.
+
+use crate::{site, timing};
+use js_sys::{Array, Promise};
+use leptos::prelude::{document, window};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+use web_sys::{
+    Blob, BlobPropertyBag, Element, HtmlAnchorElement, HtmlCanvasElement, HtmlDialogElement,
+    HtmlElement, HtmlTextAreaElement, Url,
+};
+
+#[wasm_bindgen]
+extern "C" {
+    /// Throws where there is no clipboard, as on a plain HTTP host.
+    #[wasm_bindgen(catch, js_namespace = ["navigator", "clipboard"], js_name = writeText)]
+    fn write_to_clipboard(text: &str) -> Result<Promise, JsValue>;
+}
+
+pub fn is_framed() -> bool {
+    window().parent().ok().flatten().is_some_and(|parent| parent != window())
+}
+
+/// Copies `text`, and says so at the button whose click is being handled.
+pub fn copy_text(text: impl Into<String>) {
+    fn copy(text: String) {
+        let click = window().event().dyn_into::<web_sys::Event>().ok();
+        let button = click.and_then(|click| click.target()?.dyn_into::<Element>().ok());
+        let attempt = write_to_clipboard(&text);
+        spawn_local(async move {
+            match async { JsFuture::from(attempt?).await }.await {
+                Ok(_) => _ = button.and_then(confirm),
+                Err(_) => _ = show_text("The clipboard cannot be used here.", &text),
+            }
+        });
+    }
+    copy(text.into());
+}
+
+fn confirm(button: Element) -> Option<()> {
+    let note = element("span", "")?;
+    note.set_class_name("copied");
+    site::set_attribute(&note, "role", Some("status"));
+    // Inside a modal dialog, since all that is outside one is hidden from screen readers.
+    let host = button.closest("dialog").ok()?.or_else(|| site::find("body"))?;
+    host.append_child(&note).ok()?;
+    let place = button.get_bounding_client_rect();
+    let style = note.unchecked_ref::<HtmlElement>().style();
+    style.set_property("left", &format!("{}px", place.left() + place.width() / 2.0)).ok()?;
+    style.set_property("top", &format!("{}px", place.top())).ok()?;
+    // Screen readers speak a status when it changes, not when it arrives.
+    timing::after(30, move || {
+        note.set_text_content(Some("Copied"));
+        timing::after(1_600, move || note.remove());
+    });
+    Some(())
+}
+
+/// "Power by day", "csv" → "power-by-day.csv".
+pub fn file_name(title: &str, extension: &str) -> String {
+    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let stem = Vec::from_iter(words.take(10)).join("-").to_ascii_lowercase();
+    format!("{}.{extension}", if stem.is_empty() { "liftgauge" } else { &stem })
+}
+
+/// A frame is not told whether it may download, so there the content is always shown as well.
+const IN_A_FRAME: &str = "If no download started, the page around this one forbids it.";
+
+pub fn save_text(file_name: &str, mime: &str, text: &str) {
+    // Without a byte-order mark, Excel reads a CSV file in the system's legacy encoding.
+    let mark = if mime == "text/csv" { "\u{feff}" } else { "" };
+    let options = BlobPropertyBag::new();
+    options.set_type(&format!("{mime};charset=utf-8"));
+    let parts = Array::of1(&format!("{mark}{text}").into());
+    let blob = Blob::new_with_str_sequence_and_options(&parts, &options);
+    let address = blob.and_then(|blob| Url::create_object_url_with_blob(&blob)).ok();
+    if address.as_ref().and_then(|address| download(file_name, address)).is_none() || is_framed() {
+        show_text(IN_A_FRAME, text);
+    }
+    timing::after(60_000, move || _ = address.map(|address| Url::revoke_object_url(&address)));
+}
+
+pub fn save_picture(title: &str, canvas: HtmlCanvasElement) {
+    let address = canvas.to_data_url().ok();
+    let started = address.and_then(|address| download(&file_name(title, "png"), &address));
+    if started.is_none() || is_framed() {
+        site::set_attribute(&canvas, "role", Some("img"));
+        site::set_attribute(&canvas, "aria-label", Some(title));
+        let advice = format!("{IN_A_FRAME} Right-click the picture to copy or save it.");
+        show("Copy the picture", &advice, &canvas);
+    }
+}
+
+fn download(file_name: &str, address: &str) -> Option<()> {
+    let anchor: HtmlAnchorElement = element("a", "")?.unchecked_into();
+    anchor.set_href(address);
+    anchor.set_download(file_name);
+    anchor.click();
+    Some(())
+}
+
+pub(super) fn element(tag: &str, text: &str) -> Option<Element> {
+    let element = document().create_element(tag).ok()?;
+    element.set_text_content(Some(text));
+    Some(element)
+}
+
+pub(super) fn show_text(reason: &str, text: &str) -> Option<()> {
+    let area: HtmlTextAreaElement = element("textarea", text)?.unchecked_into();
+    area.set_read_only(true);
+    area.set_rows(10);
+    site::set_attribute(&area, "aria-label", Some("Text to copy"));
+    show("Copy the text", &format!("{reason} The text is selected: press Ctrl+C or ⌘C."), &area);
+    area.select();
+    area.set_scroll_top(0);
+    Some(())
+}
+
+/// A modal dialog that is removed when it closes.
+fn show(title: &str, advice: &str, content: &Element) -> Option<()> {
+    let dialog: HtmlDialogElement = element("dialog", "")?.unchecked_into();
+    dialog.set_class_name("dialog");
+    site::set_attribute(&dialog, "aria-label", Some(title));
+    let close = element("button", "Close")?;
+    close.set_class_name("button");
+    dialog
+        .append_with_node_4(&*element("h2", title)?, &*element("p", advice)?, content, &close)
+        .ok()?;
+    let (to_close, to_remove) = (dialog.clone(), dialog.clone());
+    site::listen(&close, "click", Box::new(move || to_close.close()));
+    site::listen(&dialog, "close", Box::new(move || to_remove.remove()));
+    document().body()?.append_child(&dialog).ok()?;
+    dialog.show_modal().ok()
+}
