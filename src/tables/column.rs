@@ -114,9 +114,13 @@ impl Column {
         let whole = self.words.concat();
         let owner = whole.strip_suffix("id").unwrap_or(&whole);
         let is_counted = self.kind != Kind::Text && !self.is_whole;
+        // A `device` of Desktop or Mobile describes users, and does not tell them apart.
+        let is_trait = ["device", "location"].contains(&whole.as_str())
+            && self.distinct <= VALUES_KEPT
+            && !self.is_unique;
         self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
             || self.words.first().is_some_and(|first| first == "id")
-            || UNIT_WORDS.contains(&owner)
+            || (UNIT_WORDS.contains(&owner) && !is_trait)
             || (owner != whole && ["session", "order", "event", "row", "visit"].contains(&owner))
     }
 

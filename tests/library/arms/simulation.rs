@@ -165,11 +165,14 @@ fn the_simulator_judges_a_look_as_the_page_does() {
         ([0.05, 0.04, 0.05, 0.06, 0.065], Model::Pooled, None),
         ([0.05, 0.04, 0.05, 0.06, 0.065], Model::Flat, None),
         ([0.05, 0.04, 0.05, 0.07, 0.075], Model::Pooled, adaptive),
-        ([0.002, 0.0005, 0.002, 0.004, 0.006], Model::Pooled, None),
     ] {
         let [factor, chance] = shortcut_gaps(&rates, model, allocation);
-        assert!(factor < 0.15 && chance < 0.04, "{rates:?}: {factor}, {chance}");
+        assert!(factor < 0.1 && chance < 0.02, "{rates:?}: {factor}, {chance}");
     }
+    // With a handful of conversions an arm, a normal likelihood is rougher.
+    let [factor, chance] =
+        shortcut_gaps(&[0.002, 0.0005, 0.002, 0.004, 0.006], Model::Pooled, None);
+    assert!(factor < 0.5 && chance < 0.06, "{factor}, {chance}");
 }
 
 #[test]
