@@ -4,6 +4,7 @@ mod address;
 mod answer;
 mod charts;
 mod fields;
+mod file_drop;
 mod form;
 mod job;
 mod layout;
