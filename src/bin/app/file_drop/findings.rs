@@ -2,7 +2,7 @@
 
 use super::session::Session;
 use crate::prelude::*;
-use liftgauge::imports::{Choice, Import, Preview, Takes};
+use liftgauge::imports::{Choice, Import, Preview};
 
 /// Drawn again only when its options change, so that it keeps the focus while the file is reread.
 pub fn choosers(session: Session) -> AnyView {
@@ -17,7 +17,7 @@ pub fn choosers(session: Session) -> AnyView {
                 chosen.set(latest.chosen.clone());
             }
         });
-        if choice.takes == Takes::Several {
+        if choice.takes.allows_several() {
             several(session, choice, chosen)
         } else {
             one(session, choice, chosen)
@@ -33,7 +33,7 @@ pub fn choosers(session: Session) -> AnyView {
 }
 
 fn one(session: Session, choice: Choice, chosen: RwSignal<Vec<usize>>) -> AnyView {
-    let (key, is_optional) = (choice.key.clone(), choice.takes == Takes::OneOrNone);
+    let (key, is_optional) = (choice.key.clone(), choice.takes.allows_none());
     let id = format!("file-{key}");
     let option = |(at, (value, text)): (usize, (String, String))| {
         view! { <option value=value prop:selected=move || chosen.read().contains(&at)>{text}</option> }.into_any()
@@ -54,7 +54,7 @@ fn one(session: Session, choice: Choice, chosen: RwSignal<Vec<usize>>) -> AnyVie
 }
 
 fn several(session: Session, choice: Choice, chosen: RwSignal<Vec<usize>>) -> AnyView {
-    let stored = StoredValue::new(choice.clone());
+    let (stored, needs_one) = (StoredValue::new(choice.clone()), !choice.takes.allows_none());
     let toggle = move |option: usize| {
         let choice = stored.get_value();
         let is_chosen = |at: &usize| chosen.read_untracked().contains(at) != (*at == option);
@@ -70,7 +70,7 @@ fn several(session: Session, choice: Choice, chosen: RwSignal<Vec<usize>>) -> An
             <label>
                 <input type="checkbox" name=choice.key.clone() value=value
                     prop:checked=move || chosen.read().contains(&at)
-                    disabled=move || *chosen.read() == [at] on:change=move |_| toggle(at) />
+                    disabled=move || needs_one && *chosen.read() == [at] on:change=move |_| toggle(at) />
                 {text}
             </label>
         }

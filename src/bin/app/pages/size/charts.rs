@@ -1,0 +1,149 @@
+//! Users against effect, power against time, and the outcomes of simulated tests.
+
+use super::words::{Units, movement};
+use crate::charts::{Axis, Chart, Color, Figure, Layer};
+use crate::prelude::*;
+use liftgauge::jobs::size::Report;
+
+pub fn trade_offs(job: Job<Report>) -> AnyView {
+    let figure = move |draw: fn(&Report) -> Figure| {
+        Signal::derive(move || job.report().map(|report| draw(&report)))
+    };
+    let has_days = move || job.report().is_some_and(|report| report.days.is_some());
+    let title = Signal::derive(move || {
+        if has_days() { "Power by day" } else { "Power by number of users" }.to_owned()
+    });
+    let charts = view! {
+        <div class="chart-pair">
+            <Chart title="Users needed by effect" figure=figure(users_by_effect)
+                caption="Half the effect takes about four times the users." />
+            <Chart title figure=figure(power_over_time)
+                caption="The chance of detecting the effect, if you decide once, at that point." />
+        </div>
+    };
+    section("What more users would buy", "The point on each curve is this plan.", charts.into_any())
+}
+
+pub fn outcomes(job: Job<Report>) -> AnyView {
+    let explanation = job.show(|report| {
+        let (design, least) = (&report.plan.design, report.minimum_observed_difference);
+        let units = Units::of(design);
+        let words = if design.test.margin > 0.0 {
+            format!(
+                "An observed effect of about {} or better will show that the harm is less than {}.",
+                units.signed(least),
+                units.size(design.test.margin)
+            )
+        } else {
+            format!(
+                "The test will be significant if it observes {} or more, give or take: the minimum observed difference. If a result that small would not be worth shipping, plan for a larger effect.",
+                movement(design, least)
+            )
+        };
+        paragraph(words)
+    });
+    // The last histogram stays while the next is simulated, so that the chart does not blink.
+    let figure = RwSignal::new(None);
+    Effect::new(move || {
+        if let Some(latest) = job.report().and_then(|report| histogram(&report)) {
+            figure.set(Some(latest));
+        }
+    });
+    let chart = view! {
+        <Chart title="Observed effects in simulated tests" figure=Signal::derive(move || figure.get())
+            caption="Every one of these tests had the same true effect." />
+    };
+    let lede = "By chance, the effect that a test observes lands above or below the true one.";
+    section("Which results will count", lede, stack(vec![explanation, chart.into_any()]))
+}
+
+fn effect_axis(units: Units, what: &str) -> Axis {
+    match units {
+        Units::Lift => Axis::new(format!("{what} (relative)"), |lift| {
+            format::signed(format::percent_plain(lift))
+        }),
+        Units::Points => Axis::new(format!("{what} (percentage points)"), |step| {
+            format::signed(format::plain(100.0 * step))
+        }),
+        Units::Own => Axis::new(format!("{what} (in the metric's units)"), |step| {
+            format::signed(format::compact(step))
+        }),
+    }
+}
+
+fn users_axis() -> Axis {
+    Axis::new("Users in all groups", format::compact).exact(format::count).including(0.0)
+}
+
+fn users_by_effect(report: &Report) -> Figure {
+    let (design, goal) = (&report.plan.design, report.request.goal);
+    let figure = Figure::new(effect_axis(Units::of(design), "True effect"), users_axis()).with(
+        Layer::line(report.users_by_effect.iter().copied())
+            .name(format!("Users for {} power", format::percent_plain(goal))),
+    );
+    figure.with(
+        Layer::marker(report.effect, report.n_total as f64)
+            .label(format!("{} users", format::count(report.n_total as f64))),
+    )
+}
+
+fn power_over_time(report: &Report) -> Figure {
+    let (axis, at, label) = match report.days.map(|days| days as f64) {
+        Some(days) => (
+            Axis::new("Days", format::compact).whole().including(0.0),
+            days,
+            format::counted(days, "day"),
+        ),
+        None => (users_axis(), report.n_total as f64, format::chance(report.power)),
+    };
+    // Whole days bring a few more users than the plan needs.
+    let on_curve = report
+        .power_over_time
+        .iter()
+        .find(|point| point.0 == at)
+        .map_or(report.power, |point| point.1);
+    let goal = report.request.goal;
+    Figure::new(
+        axis,
+        Axis::new("Power", format::percent_plain).exact(format::chance).range(0.0, 1.0),
+    )
+    .with(
+        Layer::horizontal(goal)
+            .label(format!("Goal {}", format::percent_plain(goal)))
+            .dashed()
+            .color(Color::Muted),
+    )
+    .with(Layer::line(report.power_over_time.iter().copied()).name("Power"))
+    .with(Layer::marker(at, on_curve).label(label))
+}
+
+fn histogram(report: &Report) -> Option<Figure> {
+    let (check, units) = (report.check.as_ref()?, Units::of(&report.plan.design));
+    let (first_edge, width) = check.trial.bins();
+    let bars = |outcome: usize| {
+        let bins = check.outcomes.histogram.iter().enumerate().filter(|(_, bin)| bin[outcome] > 0);
+        let bar = |(at, bin): (usize, &[u32; 2])| {
+            (first_edge + (at as f64 + 0.5) * width, f64::from(bin[outcome]))
+        };
+        Layer::bars(bins.map(bar).collect::<Vec<_>>(), width)
+    };
+    let least = report.minimum_observed_difference;
+    let figure = Figure::new(
+        effect_axis(units, "Observed effect"),
+        Axis::new("Simulated tests", format::compact).exact(format::count).including(0.0),
+    )
+    .with(bars(0).label("Not significant").color(Color::Muted))
+    .with(bars(1).label("Significant"))
+    .with(
+        Layer::vertical(least)
+            .label(format!("Counts from {}", units.signed(least)))
+            .color(Color::Ink),
+    )
+    .with(
+        Layer::vertical(report.effect)
+            .label(format!("True effect {}", units.signed(report.effect)))
+            .dashed()
+            .color(Color::Ink),
+    );
+    Some(figure)
+}

@@ -1,0 +1,144 @@
+//! The plan by week, at other splits, and in other calculators.
+
+use super::words::Units;
+use crate::prelude::*;
+use crate::table::{Cell, DataTable, Table};
+use liftgauge::format::{NO_VALUE, chance, count, counted, percent, percent_plain, signed};
+use liftgauge::jobs::size::Report;
+use liftgauge::size::conventions::Formula;
+
+fn table(job: Job<Report>, title: &str, caption: &str, build: fn(&Report) -> Table) -> AnyView {
+    let table = Signal::derive(move || job.report().map(|report| build(&report)));
+    view! { <DataTable title=title.to_owned() caption=caption.to_owned() table /> }.into_any()
+}
+
+fn holds(job: Job<Report>, condition: fn(&Report) -> bool) -> impl Fn() -> bool {
+    move || job.report().is_some_and(|report| condition(&report))
+}
+
+fn users(users: u64) -> Cell {
+    Cell::number(count(users as f64), users as f64)
+}
+
+fn change(fraction: f64) -> Cell {
+    Cell::number(signed(percent(fraction, 1)), fraction)
+}
+
+pub fn weeks(job: Job<Report>) -> AnyView {
+    when(holds(job, |report| !report.by_week.is_empty()), move || {
+        let lede = "Choose the length before you start. Stopping as soon as a result looks good brings many more false positives.";
+        section(
+            "Week by week",
+            lede,
+            table(job, "Detectable effect and power by week", "", by_week),
+        )
+    })
+}
+
+fn by_week(report: &Report) -> Table {
+    let units = Units::of(&report.plan.design);
+    let optional = |value: Option<f64>, show: &dyn Fn(f64) -> String| {
+        value.map_or_else(|| Cell::figures(NO_VALUE), |value| Cell::number(show(value), value))
+    };
+    let rows = report.by_week.iter().map(|week| {
+        vec![
+            Cell::text(counted(week.week.into(), "week")),
+            users(week.users),
+            optional(week.effect, &|effect| units.signed(effect)),
+            optional(week.power, &chance),
+        ]
+    });
+    let detectable = format!("Detectable at {} power", percent_plain(report.request.goal));
+    let power = format!("Power for {}", units.signed(report.effect));
+    let own = report.by_week.iter().position(|week| Some(week.week.into()) == report.weeks);
+    highlighted(Table::new(["Length", "Users in all", &detectable, &power]).rows(rows), own)
+}
+
+fn highlighted(table: Table, row: Option<usize>) -> Table {
+    row.into_iter().fold(table, Table::highlight)
+}
+
+pub fn comparisons(job: Job<Report>) -> AnyView {
+    let card = move |shows: fn(&Report) -> bool, question: &'static str, title, caption, build| {
+        when(holds(job, shows), move || {
+            let fold = disclosure(question, move || table(job, title, caption, build));
+            view! { <section class="section card">{fold}</section> }.into_any()
+        })
+    };
+    let calculators = card(
+        |report| !report.conventions.is_empty(),
+        "Why does another calculator differ?",
+        "The same question under other formulas",
+        "Each formula estimates the noise in its own way. All rows are for two equal groups, without CUPED, at this plan's power and false positive rate per treatment.",
+        conventions as fn(&Report) -> Table,
+    );
+    let splits = card(
+        |report| !report.allocations.is_empty(),
+        "Would an unequal split be faster?",
+        "The same power at other splits",
+        "Only if the treatment may get a fixed number of users a day and control can have as many as it needs. If the test's total traffic is what limits you, equal groups are usually fastest. Go no lower than 20%.",
+        allocations,
+    );
+    stack(vec![calculators, splits])
+}
+
+fn conventions(report: &Report) -> Table {
+    let own = report.conventions.first().map_or(1.0, |first| first.n as f64);
+    let rows = report.conventions.iter().map(|convention| {
+        let (name, reason) = match convention.name {
+            Formula::RelativeLift => {
+                ("Relative lift", "Counts the noise in the baseline that the lift is divided by")
+            }
+            Formula::Difference => {
+                ("Absolute difference", "One variance for both groups; takes the baseline as known")
+            }
+            Formula::EvanMiller => (
+                "Evan Miller's calculator",
+                "Sets the threshold from the baseline's variance alone",
+            ),
+            Formula::PowerPropTest => (
+                "R's power.prop.test",
+                "Pooled variance for the threshold, separate ones for the power",
+            ),
+            Formula::Unpooled => ("Unpooled variances", "Each group's own variance throughout"),
+            Formula::Arcsine => {
+                ("Arcsine (Cohen's h)", "Transforms the rates to make their variance constant")
+            }
+            Formula::TTest => ("Student's t-test", "Allows for having to estimate the variance"),
+            Formula::RuleOfSixteen => ("Rule of thumb", "16 × variance ÷ difference²"),
+            Formula::IndependentSessions => (
+                "Sessions as separate users",
+                "Wrong whenever a user's sessions resemble each other",
+            ),
+        };
+        vec![
+            Cell::text(name).note(reason),
+            users(convention.n),
+            change(convention.n as f64 / own - 1.0),
+        ]
+    });
+    let first = Table::new(["Formula", "Users per group", "Against this page"]).rows(rows);
+    highlighted(first, (!report.conventions.is_empty()).then_some(0))
+}
+
+fn allocations(report: &Report) -> Table {
+    let rows = report.allocations.iter().map(|split| {
+        vec![
+            Cell::text(percent(split.share, 0)),
+            users(split.n_control),
+            users(split.n_treatment),
+            change(split.treatment_change),
+            change(split.total_change),
+        ]
+    });
+    let headings = [
+        "Treatment share",
+        "Control",
+        "Treatment",
+        "Days, at a fixed daily treatment",
+        "Users in all",
+    ];
+    let own =
+        report.allocations.iter().position(|split| split.share == report.plan.design.test.share);
+    highlighted(Table::new(headings).rows(rows), own)
+}
