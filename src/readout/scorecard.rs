@@ -61,6 +61,8 @@ pub struct Row {
     /// The z-value's own interval, for when nothing else is known.
     #[serde(skip)]
     pub z_interval: Option<[f64; 2]>,
+    #[serde(skip)]
+    pub detectable_z: Option<f64>,
 }
 
 /// dBH's results, one for each tested comparison.
@@ -117,6 +119,8 @@ impl Scoring<'_> {
         let width = intervals::half_width(self.side, turned, shared, row.discovered, headroom);
         let opened = |ends| intervals::opened(self.side, comparison.metric.lower_is_better, ends);
         row.z_interval = Some(opened([z - width, z + width]));
+        let detectable_z = width + normal::quantile(DETECTABLE_POWER);
+        row.detectable_z = Some(detectable_z);
 
         let (Some(cells), Some(control), Some(treatment)) =
             (comparison.cells, row.control, row.treatment)
@@ -125,7 +129,7 @@ impl Scoring<'_> {
         };
         let estimate = treatment - control;
         let error = cells.iter().map(|cell| cell.standard_error().powi(2)).sum::<f64>().sqrt();
-        let detectable = (width + normal::quantile(DETECTABLE_POWER)) * error;
+        let detectable = detectable_z * error;
         row.difference = Some(Change {
             estimate,
             interval: opened([estimate - width * error, estimate + width * error]),
@@ -162,6 +166,7 @@ impl Row {
             kind: comparison.metric.kind,
             lower_is_better: comparison.metric.lower_is_better,
             z_interval: None,
+            detectable_z: None,
         }
     }
 

@@ -1,28 +1,12 @@
 //! First guesses at which column and which label play which part.
 
+use crate::imports::monitor::variant_column;
 use crate::tables::{Column, Kind, Table, normalised};
 use std::cmp::Ordering;
 
-/// The surest first.
-const VARIANT_WORDS: &[&str] = &[
-    "variant",
-    "variation",
-    "arm",
-    "treatment",
-    "bucket",
-    "condition",
-    "group",
-    "version",
-    "cell",
-    "promotion",
-    "assignment",
-    "ab",
-    "test",
-    "treated",
-    "cohort",
-    "experiment",
-    "campaign",
-];
+/// Names that may also be a segment's, and so count only after the usual ones.
+const LOOSE_VARIANT_WORDS: &[&str] =
+    &["condition", "promotion", "assignment", "ab", "test", "treated", "experiment", "campaign"];
 
 /// Numbers that place a row in time or in a list, and measure nothing.
 const POSITION_NAMES: &[&str] = &[
@@ -44,28 +28,18 @@ const REMARK_WORDS: &[&str] =
     &["note", "notes", "comment", "comments", "remark", "remarks", "column"];
 const BEFORE_WORDS: &[&str] = &["pre", "before", "prior", "preperiod", "baseline"];
 
-const CONTROL_LABELS: &[&str] = &[
-    "control", "ctrl", "ctl", "baseline", "original", "holdout", "default", "current", "existing",
-    "old", "off", "false", "no", "placebo", "psa",
-];
-
 pub fn variant(table: &Table) -> Option<usize> {
-    let by_name = VARIANT_WORDS.iter().find_map(|word| {
-        // A file sorted by variant may show a sample only one label.
-        let whole = table.first(|c| c.is_named(&[word]) && (c.is_grouping() || c.distinct == 1));
-        whole.filter(|&at| table.columns()[at].is_grouping() || *word == "variant")
-    });
     let has_control = |column: &Column| {
         let is_control = |value: &String| normalised(value).starts_with("control");
         column.is_grouping() && column.values.iter().any(is_control)
     };
     let by_word = |word: &&str| table.first(|c| c.is_grouping() && c.has_word(&[word]));
-    table.first(has_control).or(by_name).or_else(|| VARIANT_WORDS.iter().find_map(by_word)).or_else(
-        || {
-            let labels = table.all(|c| c.is_grouping() && c.kind == Kind::Text && !c.is_id);
-            labels.into_iter().min_by_key(|&at| table.columns()[at].distinct)
-        },
-    )
+    let labels = table.all(|c| c.is_grouping() && c.kind == Kind::Text && !c.is_id);
+    table
+        .first(has_control)
+        .or_else(|| variant_column(table))
+        .or_else(|| LOOSE_VARIANT_WORDS.iter().find_map(by_word))
+        .or_else(|| labels.into_iter().min_by_key(|&at| table.columns()[at].distinct))
 }
 
 /// The columns that measure something, less those `taken` for another part. An empty one is kept,
@@ -82,16 +56,6 @@ pub fn metrics(table: &Table, taken: &[usize]) -> Vec<usize> {
 /// Whether a column holds numbers from before the test, to go by its name.
 pub fn is_before(column: &Column) -> bool {
     column.is_measure() && column.has_word(BEFORE_WORDS)
-}
-
-/// The label that says it is the control, else the first.
-pub fn control(labels: &[String]) -> usize {
-    let labels: Vec<String> = labels.iter().map(|label| normalised(label)).collect();
-    let whole =
-        CONTROL_LABELS.iter().find_map(|word| labels.iter().position(|label| label == word));
-    let within = |word: &&str| labels.iter().position(|label| label.contains(word));
-    let among = || ["control", "ctrl", "baseline", "original", "holdout"].iter().find_map(within);
-    whole.or_else(among).unwrap_or(0)
 }
 
 /// Alphabetical, except that gate_30 comes before gate_100.

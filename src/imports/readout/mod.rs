@@ -1,14 +1,18 @@
 //! Files for the readout page: rows of users or sessions, summaries, or z-values.
 
+mod figures;
 mod guess;
 mod rows;
 mod summaries;
 mod totals;
+mod z_values;
 
 use super::Import;
+use super::monitor::likeliest_control;
 use crate::format::quoted;
 use crate::links::readout::{columns, results};
 use crate::links::{Keys, Link, plan};
+use crate::numerics::correlation::Correlation;
 use crate::posterior::Kind;
 use crate::readout::checks::{Record, some_of};
 use crate::readout::cuped::{self, Pairing};
@@ -33,10 +37,13 @@ const PER_METRIC: [&str; 9] = [
 const MAX_SHARED_CORRELATIONS: usize = 190_000;
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
-    if let Some(outcome) = summaries::read(table, import) {
-        return outcome;
+    if let Some(layout) = summaries::Layout::find(table) {
+        layout.read(import)
+    } else if let Some(layout) = z_values::Layout::find(table) {
+        layout.read(table, import)
+    } else {
+        rows::read(table, import)
     }
-    rows::read(table, import)
 }
 
 /// What a file gave, before CUPED and before it is written into the link.
@@ -120,9 +127,7 @@ impl Import {
             name,
             users: 0.0,
             cells: vec![Cell::default(); cells],
-            correlation: Some(crate::numerics::correlation::Correlation::from_fn(cells, |_, _| {
-                0.0
-            })),
+            correlation: Some(Correlation::from_fn(cells, |_, _| 0.0)),
         };
         if is_listed {
             let absent = listed.iter().filter(|name| variants.iter().all(|v| v.name != **name));
@@ -139,7 +144,7 @@ impl Import {
                 format!("The file has {found}. A readout needs a control and a treatment.");
             return Err(Error::at("variant", message));
         }
-        let guess = if is_listed { 0 } else { guess::control(&names) };
+        let guess = if is_listed { 0 } else { likeliest_control(&names) };
         let control = self.pick("control", "Control", &names, Some(guess))?;
         variants[..=control].rotate_right(1);
         variants

@@ -223,6 +223,9 @@ fn pasted_summaries_equal_typed_ones() {
     assert_eq!(column(&wide, "metric"), ["signups", "orders"]);
     assert_eq!(column(&wide, "z")[0], column(&typed, "z")[0]);
 
+    let both = "group,users,signups,spend mean,spend sd\nA,1000,100,5,3\nB,900,120,5.5,4\n";
+    assert_eq!(column(&read("readout", both), "z"), column(&typed, "z"));
+
     let z = read("readout", "metric,z,a,b\na,2.5,1,0.7\nb,1.9,0.7,1\n");
     assert_eq!(
         column(&z, "calibration"),
@@ -267,4 +270,14 @@ fn files_that_cannot_be_read_out_say_why() {
         let error = run_with_file(&format!("readout?{keys}"), file).unwrap_err();
         assert!(error.message().contains(cause), "{file}: {error}");
     }
+}
+
+#[test]
+fn the_pages_example_is_what_its_file_gives() {
+    let directions = "direction=higher,higher,higher,higher,higher,lower";
+    let file = include_str!("../../../public/examples/readout-users.csv");
+    let mut link = dropped(&format!("readout?{directions}"), file);
+    ["variant", "unit", "metrics", "control"].iter().for_each(|key| link.remove(key));
+    let example = include_str!("../../../src/bin/app/pages/readout/example.txt");
+    assert_eq!(link.to_string(), format!("readout?{}", example.trim()));
 }
