@@ -80,7 +80,7 @@ pub fn FileDrop(
 
 fn held_file(session: Session) -> AnyView {
     let is_reading = move || session.progress.read().is_some();
-    let of_import = move |view: fn(&_) -> AnyView| {
+    let of_import = move |view: fn(&liftgauge::imports::Import) -> AnyView| {
         dynamic(move || session.import.get().map_or_else(nothing, |import| view(&import)))
     };
     let has_preview = move || session.import.get().is_some_and(|import| import.preview.is_some());
