@@ -86,6 +86,14 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Results> {
         check_size(times.len(), columns.len(), results.variants.len())?;
         activity.summarise(&mut results);
     }
+    let grows = results.metrics.iter().any(|metric| metric.kind == Kind::Mean);
+    if grows && activity.days.len() > activity.variant_of.len() {
+        import.warnings.push(
+            "A returning user's total grows from day to day, and a true difference grows with it, so \
+             its likely range can lag behind. Counting a user's rows as their average is steadier."
+                .into(),
+        );
+    }
     describe(&activity, unit.map(|_| &ids), times.len(), import);
     import.link.set("totals", "cumulative");
     Ok(results)
