@@ -50,7 +50,7 @@ pub fn draw_y(
     let plot = layout.plot;
     painter.text(
         &painter.shortened(&axis.title, layout.size.0, Font::TITLE),
-        (0.0, 9.0),
+        (0.0, plot.top - ABOVE + 9.0),
         Font::TITLE,
     );
     let edge = Pen::solid(Color::Muted, 1.0).faded(0.55);

@@ -66,14 +66,22 @@ fn round_levels(figure: &Figure, grid: &Grid) -> Vec<f64> {
 
 impl Isoline {
     pub fn occupy(&self, space: &mut Space) {
-        space.take_points(
-            &self.points,
-            if self.is_bold { 4.0 * space::LINE } else { space::FAINT_LINE },
-        );
+        space.take_points(&self.points, 4.0 * space::LINE);
     }
 
-    /// Chooses a straight, free stretch for the label. A thin line may go without.
-    pub fn place_label(&mut self, painter: &Painter, space: &mut Space) {
+    /// Breaks the line where it would run through a label or a marker.
+    pub fn give_way(&mut self, space: &Space) {
+        self.points.retain(|point| !space.is_solid(*point));
+    }
+
+    /// Chooses a straight, free stretch for the label, off the edge of any shading if it can.
+    /// A thin line may go without.
+    pub fn place_label(
+        &mut self,
+        painter: &Painter,
+        space: &mut Space,
+        is_shaded: &dyn Fn(Point) -> bool,
+    ) {
         let length = ((painter.width(&self.text, self.font) + 10.0) / STRIDE) as usize;
         if self.text.is_empty() || self.points.len() < length + 8 {
             return;
@@ -84,14 +92,16 @@ impl Isoline {
         };
         let starts: Vec<usize> = (3..self.points.len() - length - 3).step_by(3).collect();
         // Bold lines are labelled near an end, which leaves their crossing clear.
-        let best_place = if self.is_bold { 0.2 } else { 0.5 };
+        let best_place = if self.is_bold { 0.25 } else { 0.5 };
         let cost = |start: &usize| {
             let bend = (length as f64 * STRIDE
                 - distance(self.points[*start], self.points[start + length]))
             .abs();
             let place = (start + length / 2) as f64 / self.points.len() as f64;
             let covered: f64 = boxes(*start).map(|rect| space.cost(rect)).sum();
-            covered + 2.0 * bend + 6.0 * (place.min(1.0 - place) - best_place).abs()
+            let around = Rect::around(self.points[start + length / 2], (LINE, LINE)).corners();
+            let shading = if around.into_iter().any(is_shaded) { 25.0 } else { 0.0 };
+            covered + shading + 2.0 * bend + 6.0 * (place.min(1.0 - place) - best_place).abs()
         };
         let best = cheapest(starts.iter().map(cost)).map(|best| starts[best]);
         if let Some(start) = best.filter(|start| self.is_bold || cost(start) < 40.0) {

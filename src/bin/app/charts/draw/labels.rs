@@ -2,6 +2,7 @@
 
 use super::Layout;
 use super::contours::Isoline;
+use super::naming::Naming;
 use super::painter::{Font, LINE, Painter, Pen, Rect};
 use super::plane::{bar, outline};
 use super::space::{self, Space, traced};
@@ -9,25 +10,20 @@ use crate::charts::grid::Condition;
 use crate::charts::layer::{Mark, Shape};
 use crate::charts::{Figure, Layer, Point, cheapest, is_finite};
 
-/// From the head of a line to its label in the margin.
-const LEAD: f64 = 12.0;
-
 pub struct Label {
     lines: Vec<String>,
-    center: Point,
-    size: Point,
+    pub center: Point,
+    pub size: Point,
     font: Font,
     /// The point that a label in the margin is tied to.
-    head: Option<Point>,
+    pub head: Option<Point>,
 }
 
 impl Label {
-    fn new(painter: &Painter, layer: &Layer, room: f64) -> Self {
+    pub fn new(painter: &Painter, layer: &Layer, room: f64) -> Self {
         let is_quiet =
             matches!(layer.shape, Shape::Horizontal(_) | Shape::Vertical(_) | Shape::Note(_));
-        let has_halo = !matches!(layer.shape, Shape::Region(_));
-        let font =
-            Font { weight: if is_quiet { 500 } else { 600 }, has_halo, ..Font::label(layer.color) };
+        let font = Font { weight: if is_quiet { 500 } else { 600 }, ..Font::label(layer.color) };
         let lines = painter.wrapped(&layer.label, room, font);
         let size =
             (painter.widest(lines.iter().map(String::as_str), font), LINE * lines.len() as f64);
@@ -50,55 +46,29 @@ impl Label {
     }
 }
 
-fn is_labelled_line(layer: &Layer) -> bool {
-    let is_line =
-        matches!(layer.shape, Shape::Series(Mark::Line | Mark::Steps, _) | Shape::Band { .. });
-    is_line && !layer.label.is_empty()
-}
-
-/// The width to keep free right of the plot. Lines that move, or are too many to label among
-/// themselves, are labelled at their heads; otherwise it is zero.
-pub fn margin(painter: &Painter, figure: &Figure, width: f64) -> f64 {
-    let lines = || figure.layers.iter().filter(|layer| is_labelled_line(layer));
-    if figure.until.is_none() && lines().count() <= 4 {
-        return 0.0;
-    }
-    let room = (0.2 * width).clamp(78.0, 130.0);
-    lines()
-        .map(|layer| Label::new(painter, layer, room).size.0.ceil() + LEAD + 1.0)
-        .fold(0.0, f64::max)
-}
-
 /// Places every label, those of `isolines` included.
 pub fn place(
     painter: &Painter,
     figure: &Figure,
     layout: &Layout,
     isolines: &mut [Isoline],
-    margin: f64,
+    naming: &Naming,
 ) -> Vec<Label> {
     let mut space = Space::new(layout.plot);
     let traces: Vec<Vec<Point>> =
         figure.layers.iter().map(|layer| occupy(&mut space, layer, layout)).collect();
-    isolines.iter().for_each(|line| line.occupy(&mut space));
-
+    let is_shaded = figure.layers.iter().any(|layer| {
+        matches!(layer.shape, Shape::Band { .. } | Shape::Region(_) | Shape::Series(Mark::Area, _))
+    });
     let mut labels = Vec::new();
-    // Those with the least choice go first.
-    let turn = |layer: &Layer| match layer.shape {
-        Shape::Marker(_) | Shape::Note(_) => 0,
-        Shape::Region(_) => 2,
-        _ => 1,
-    };
-    for round in 0..3 {
+    let mut place_all = |space: &mut Space, is_due: fn(&Shape) -> bool| {
         for (layer, trace) in figure.layers.iter().zip(&traces) {
-            if turn(layer) != round
-                || layer.label.is_empty()
-                || (margin > 0.0 && is_labelled_line(layer))
-            {
+            if !is_due(&layer.shape) || layer.label.is_empty() || naming.takes(layer) {
                 continue;
             }
-            let room = if round == 2 { 80.0 } else { (0.6 * layout.plot.width()).min(240.0) };
-            let label = Label::new(painter, layer, room);
+            let is_region = matches!(layer.shape, Shape::Region(_));
+            let room = if is_region { 80.0 } else { (0.6 * layout.plot.width()).min(240.0) };
+            let mut label = Label::new(painter, layer, room);
             let places = places(figure, layer, trace, label.size, layout);
             let cost = |(center, penalty): &(Point, f64)| {
                 // Lines close by would leave it unclear which one the label names.
@@ -106,22 +76,44 @@ pub fn place(
                 penalty + space.cost(rect) + 0.1 * space.cost(rect.grown(9.0)).min(60.0)
             };
             if let Some(best) = cheapest(places.iter().map(cost)) {
-                let center = inside(places[best].0, label.size, layout.plot);
-                space.take(Rect::around(center, label.size).grown(2.0), space::SOLID);
-                labels.push(Label { center, ..label });
+                label.center = inside(places[best].0, label.size, layout.plot);
+                let rect = Rect::around(label.center, label.size);
+                // A halo shows against shading, so there it is kept for when a line is in the way.
+                label.font.has_halo = !is_shaded || space.cost(rect) >= 3.0;
+                space.take(rect.grown(2.0), space::SOLID);
+                labels.push(label);
             }
         }
-        for line in isolines.iter_mut().filter(|line| round == if line.is_bold { 1 } else { 2 }) {
-            line.place_label(painter, &mut space);
-        }
+    };
+
+    // Those with the least choice go first. Thin contours give way to all, so that two plots with
+    // the same goals label them in the same places.
+    isolines.iter().filter(|line| line.is_bold).for_each(|line| line.occupy(&mut space));
+    place_all(&mut space, |shape| matches!(shape, Shape::Marker(_) | Shape::Note(_)));
+    for line in isolines.iter_mut().filter(|line| line.is_bold) {
+        line.place_label(painter, &mut space, &|pixel| is_in_a_region(figure, layout, pixel));
     }
-    if margin > 0.0 {
-        let at_heads = at_heads(painter, figure, layout, margin - LEAD);
-        // A moving label passes over the fixed ones, which give way for that moment.
-        labels.retain(|fixed| at_heads.iter().all(|moving| !overlap(fixed, moving)));
-        labels.extend(at_heads);
+    place_all(&mut space, |shape| !matches!(shape, Shape::Marker(_) | Shape::Note(_)));
+    for line in isolines.iter_mut().filter(|line| !line.is_bold) {
+        line.give_way(&space);
+        line.place_label(painter, &mut space, &|_| false);
     }
+
+    let of_lines = naming.labels(painter, figure, layout);
+    // A moving label passes over the fixed ones, which give way for that moment.
+    labels.retain(|fixed| of_lines.iter().all(|moving| !overlap(fixed, moving)));
+    labels.extend(of_lines);
     labels
+}
+
+fn is_in_a_region(figure: &Figure, layout: &Layout, pixel: Point) -> bool {
+    figure.layers.iter().any(|layer| {
+        matches!(&layer.shape, Shape::Region(conditions) if meets(conditions, layout, pixel))
+    })
+}
+
+fn meets(conditions: &[Condition], layout: &Layout, (x, y): Point) -> bool {
+    conditions.iter().all(|condition| condition.holds((layout.x.value(x), layout.y.value(y))))
 }
 
 fn overlap(a: &Label, b: &Label) -> bool {
@@ -238,9 +230,7 @@ fn around(
 fn within(conditions: &[Condition], size: Point, layout: &Layout) -> Vec<(Point, f64)> {
     const STEPS: usize = 24;
     let plot = layout.plot;
-    let holds = |(x, y): Point| {
-        conditions.iter().all(|condition| condition.holds((layout.x.value(x), layout.y.value(y))))
-    };
+    let holds = |pixel: Point| meets(conditions, layout, pixel);
     let share = |step: usize| (step as f64 + 0.5) / STEPS as f64;
     let lattice = (0..STEPS * STEPS).map(|at| {
         (plot.left + share(at % STEPS) * plot.width(), plot.top + share(at / STEPS) * plot.height())
@@ -254,40 +244,4 @@ fn within(conditions: &[Condition], size: Point, layout: &Layout) -> Vec<(Point,
         30.0 * outside as f64 + 0.05 * ((spot.0 - middle.0).abs() + (spot.1 - middle.1).abs())
     };
     spots.iter().map(|spot| (*spot, penalty(*spot))).collect()
-}
-
-/// Labels at the heads of their lines, pushed apart. When there is no room for all, those of the
-/// lowest lines are left to the read-out.
-fn at_heads(painter: &Painter, figure: &Figure, layout: &Layout, room: f64) -> Vec<Label> {
-    let plot = layout.plot;
-    let mut labels: Vec<Label> = Vec::new();
-    for layer in figure.layers.iter().filter(|layer| is_labelled_line(layer)) {
-        let points = layer.points();
-        let mark = if let Shape::Series(mark, _) = layer.shape { mark } else { Mark::Line };
-        let playing = figure.until.and_then(|x| Some((x, mark.height(points, x)?)));
-        let last = points.iter().rfind(|(x, y)| figure.reveals(*x) && !y.is_nan());
-        let Some((x, y)) = playing.or(last.copied()).map(|head| layout.pixel(head)) else {
-            continue;
-        };
-        let head = (x.clamp(plot.left, plot.right), y.clamp(plot.top, plot.bottom));
-        let label = Label::new(painter, layer, room);
-        let center = (head.0 + LEAD + label.size.0 / 2.0, head.1);
-        let place = labels.partition_point(|other| other.center.1 <= head.1);
-        labels.insert(place, Label { center, head: Some(head), ..label });
-    }
-    let (top, bottom) = (plot.top - LINE / 2.0, plot.bottom + LINE / 2.0);
-    while labels.iter().map(|label| label.size.1).sum::<f64>() > bottom - top {
-        labels.pop();
-    }
-    let mut edge = top;
-    for label in &mut labels {
-        label.center.1 = label.center.1.max(edge + label.size.1 / 2.0);
-        edge = label.center.1 + label.size.1 / 2.0;
-    }
-    edge = bottom;
-    for label in labels.iter_mut().rev() {
-        label.center.1 = label.center.1.min(edge - label.size.1 / 2.0);
-        edge = label.center.1 - label.size.1 / 2.0;
-    }
-    labels
 }

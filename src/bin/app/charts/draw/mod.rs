@@ -4,6 +4,7 @@ mod axes;
 mod contours;
 mod labels;
 mod matrix;
+mod naming;
 mod painter;
 mod plane;
 mod rows;
@@ -88,7 +89,7 @@ pub(super) fn cursor(canvas: &HtmlCanvasElement, drawn: &Drawn, reading: &Readin
     let Some(mut painter) = on_screen(canvas, size) else { return };
     let (x, y) = reading.anchor;
     let row_height = rows.pixel(1.0) - rows.pixel(0.0);
-    let pen = Pen::solid(Color::Ink, 1.0).faded(0.45);
+    let pen = Pen { is_dashed: drawn.is_free, ..Pen::solid(Color::Ink, 1.0).faded(0.45) };
     match drawn.figure.body {
         Body::Plane(_) => {
             painter.rule((x, plot.top), (x, plot.bottom), pen);

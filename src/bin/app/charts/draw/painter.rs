@@ -259,22 +259,29 @@ impl Painter {
         texts.map(|text| self.width(text, font)).fold(0.0, f64::max)
     }
 
-    /// The text, cut short with an ellipsis if it is wider than `room`.
+    /// The text, less its middle if it is wider than `room`: names often differ only at the end.
     pub fn shortened(&self, text: &str, room: f64, font: Font) -> String {
         if self.width(text, font) <= room + 0.01 {
             return text.into();
         }
-        let cut = |end: usize| format!("{}…", text[..end].trim_end());
-        let ends: Vec<usize> = text.char_indices().map(|(end, _)| end).take(200).collect();
-        let fitting = ends.partition_point(|end| self.width(&cut(*end), font) <= room);
-        cut(ends.get(fitting.saturating_sub(1)).copied().unwrap_or(0))
+        let letters: Vec<char> = text.chars().collect();
+        let cut = |kept: usize| {
+            let (head, tail) = (&letters[..kept - kept / 3], &letters[letters.len() - kept / 3..]);
+            format!(
+                "{}…{}",
+                String::from_iter(head).trim_end(),
+                String::from_iter(tail).trim_start()
+            )
+        };
+        let lengths = Vec::from_iter(1..letters.len().min(200));
+        cut(lengths.partition_point(|kept| self.width(&cut(*kept), font) <= room))
     }
 
     /// The text on one line, or else on two that are no wider than `room`.
     pub fn wrapped(&self, text: &str, room: f64, font: Font) -> Vec<String> {
         let fits = |text: &str| self.width(text, font) <= room + 0.01;
         let spaces = text.match_indices(' ').map(|(at, _)| at);
-        let halves = match spaces.take_while(|at| fits(&text[..*at])).last() {
+        let halves = match spaces.take_while(|at| fits(&text[..*at])).last().or(text.find(' ')) {
             Some(at) if !fits(text) => vec![&text[..at], &text[at + 1..]],
             _ => vec![text],
         };

@@ -1,5 +1,6 @@
 //! Layers on a pair of axes.
 
+use super::naming::Naming;
 use super::painter::{Font, Painter, Pen, Rect};
 use super::{Layout, axes, contours, labels};
 use crate::charts::layer::{Mark, Shape};
@@ -9,19 +10,21 @@ pub fn draw(painter: &mut Painter, figure: &Figure, y_axis: &Axis, size: Point) 
     let is_map = figure.layers.iter().any(|layer| layer.grid().is_some());
     let (xs, ys) = figure.reach();
     let y = y_axis.fit(&ys, if is_map { 0.0 } else { 0.07 });
-    let (top, bottom) = (axes::ABOVE, (size.1 - axes::BELOW).max(axes::ABOVE + 1.0));
+    let naming = Naming::choose(painter, figure, size.0);
+    let (margin, top) = (naming.room().0, naming.room().1 + axes::ABOVE);
+    let bottom = (size.1 - axes::BELOW).max(top + 1.0);
     let ticks = y_axis.ticks(&y, (((bottom - top) / 34.0) as usize).clamp(3, 8));
     let left =
         painter.widest(ticks.iter().map(|(_, text)| text.as_str()), Font::TICK).ceil() + 10.0;
-    let margin = labels::margin(painter, figure, size.0);
     let plot = Rect { left, top, right: (size.0 - margin.max(8.0)).max(left + 1.0), bottom };
     let x = figure.x.fit(&xs, 0.0).placed(plot.left, plot.right);
     let layout = Layout { size, plot, x, y: y.placed(bottom, top) };
 
+    naming.draw_key(painter, figure, size.0);
     axes::draw_y(painter, y_axis, &ticks, &layout, !is_map);
     axes::draw_x(painter, &figure.x, &layout);
     let mut isolines = contours::trace(figure, &layout);
-    let labels = labels::place(painter, figure, &layout, &mut isolines, margin);
+    let labels = labels::place(painter, figure, &layout, &mut isolines, &naming);
     for (position, layer) in figure.layers.iter().enumerate() {
         match &layer.shape {
             Shape::Region(conditions) => contours::shade(painter, conditions, layer.color, &layout),

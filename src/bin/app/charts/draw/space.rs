@@ -46,6 +46,10 @@ impl Space {
         }
     }
 
+    pub fn is_solid(&self, point: Point) -> bool {
+        self.cells(Rect::around(point, (0.0, 0.0))).any(|cell| self.costs[cell] >= SOLID)
+    }
+
     /// What a label here would cover. One that leaves the plot costs more than any that stays.
     pub fn cost(&self, rect: Rect) -> f64 {
         let covered: f32 = self.cells(rect).map(|cell| self.costs[cell]).sum();
