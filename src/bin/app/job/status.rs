@@ -4,7 +4,7 @@ use super::Run;
 use crate::pieces::{Tone, dynamic, nothing, notice};
 use leptos::prelude::*;
 
-/// Always takes its place, so that nothing moves when work begins. CSS fades it in after a moment.
+/// CSS fades it in after a moment, so that quick work shows no progress.
 pub fn status_line(run: Run) -> AnyView {
     let phase = Memo::new(move |_| match () {
         () if run.is_running() => "running",
