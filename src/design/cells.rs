@@ -127,7 +127,7 @@ impl Cells {
             program.add_constraint(&terms, ComparisonOp::Ge, SCALE * (limit.low - before));
             program.add_constraint(&terms, ComparisonOp::Le, SCALE * (limit.high - before));
         }
-        let solution = program.solve().ok()?.into_solution().ok()?;
+        let solution = program.solve().ok()?;
         let moved = |(share, &(up, down))| -> f64 {
             f64::max(share + (solution[up] - solution[down]) / SCALE, floor)
         };

@@ -16,8 +16,8 @@ pub fn margins(batch: &Batch, size: f64, thresholds: &[f64]) -> Vec<[f32; 2]> {
     batch.simulate(&[size], &mut |block, scores| {
         let flat = block.scenario.flat;
         let power_step = block.weight / (thresholds.len() - block.scenario.flat_count()) as f64;
-        for rep in 0..scores[0][0].len() {
-            let score = |metric: usize| scores[0][metric][rep];
+        for score in (0..scores[0][0].len()).map(|rep| move |metric: usize| scores[0][metric][rep])
+        {
             let won = super::set_of((0..thresholds.len()).filter(|&m| score(m) >= thresholds[m]));
             let share = |won: u32| {
                 false_share((won & flat).count_ones() as usize, won.count_ones() as usize)
