@@ -1,0 +1,39 @@
+//! A design's numbers with no more digits than the simulation supports.
+
+use liftgauge::format;
+use liftgauge::jobs::design::Report;
+use liftgauge::links::number::shift_point;
+
+/// Rounded up to four significant digits, unless only this very size was found to work.
+pub fn users(report: &Report, users: f64) -> f64 {
+    let is_exact = report.context.has_budget || report.context.design.is_jagged;
+    let step = if is_exact { 1.0 } else { 10f64.powi((users.log10() as i32 - 3).max(0)) };
+    (users / step).ceil() * step
+}
+
+pub fn users_text(report: &Report, size: f64) -> String {
+    format::count(users(report, size))
+}
+
+/// The threshold as it is shown, and its text. Rounding moves the false discovery rate by at most
+/// a fiftieth of itself, and far less where the threshold must stay within a gap.
+pub fn threshold(report: &Report, gamma: f64) -> (f64, String) {
+    let allowed = (1.0 - gamma) * if report.context.design.is_jagged { 0.002 } else { 0.02 };
+    let places = (3..12).find(|&places| 0.5 * 0.1f64.powi(places) <= allowed).unwrap_or(12);
+    let rounded = shift_point(shift_point(gamma, places).round(), -places);
+    (rounded, format::percent(rounded, places as usize - 2))
+}
+
+pub fn threshold_text(report: &Report, gamma: f64) -> String {
+    threshold(report, gamma).1
+}
+
+/// A false discovery rate, which can be far below 1%.
+pub fn fdr(rate: f64) -> String {
+    format::percent(rate, if rate < 0.01 { 2 } else { 1 })
+}
+
+/// The heading of a column of sizes.
+pub fn size_title(report: &Report) -> &'static str {
+    if report.context.share == 0.5 { "Users per group" } else { "Users in control" }
+}
