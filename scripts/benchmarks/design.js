@@ -1,0 +1,113 @@
+// The design page on Hagar and Stevens' example, from a changed input to the result on screen.
+
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+
+/** @typedef {import("../lib/bench.js").Bench} Bench */
+
+const EXAMPLE = "design?baseline=0.489,0.23,0.156,0.047,0.032&requires=2:1,3:1,4:1,5:4";
+const PAPER = `${EXAMPLE}&effect=0.1&reps=30000`;
+const REPLICATES = 10_000;
+// A second NumPy baseline, by other hands. It is timed too where it is at hand.
+const REFERENCE = process.env.LIFTGAUGE_REFERENCE ?? "../shared/reference/design_numpy.py";
+
+/** @param {number} count @param {number} reps */
+const metrics = (count, reps) => `design?baseline=${Array(count).fill(0.1)}&effect=0.1&reps=${reps}`;
+
+/**
+ * The median time of each stage over several changes of the power, and the longest task.
+ * @param {Bench} bench
+ * @param {string} link
+ * @param {{workers?: number, runs?: number}} [options]
+ */
+async function timed(bench, link, { workers, runs = 5 } = {}) {
+  const page = await bench.open(link, { workers });
+  const power = page.getByRole("textbox", { name: "Average power" });
+  /** @type {Record<string, number[]>} */
+  const times = { recommendation: [], contours: [], bootstrap: [] };
+  const longestTask = await bench.longestTask(page, async () => {
+    for (let run = 0; run < runs; run++) {
+      await bench.measure(page, "recommendation", () => power.fill(String(80.01 + run / 100)));
+      for (const stage in times) times[stage].push((await bench.lastMeasure(page, stage)) ?? NaN);
+    }
+  });
+  await page.close();
+  const [recommendation, contours, bootstrap] = await Promise.all(
+    Object.values(times).map((values) => bench.median(runs, (run) => values[run])),
+  );
+  return { recommendation, contours, bootstrap, longestTask };
+}
+
+/** @param {Bench} bench */
+async function baselines(bench) {
+  const runs = [0, 1, 2].map(() => bench.python("design.py"));
+  const [recommendation, replicate] = await Promise.all(
+    ["recommendation", "replicate"].map((stage) => bench.median(3, (run) => runs[run][stage])),
+  );
+  const found = [{ name: "NumPy", recommendation, replicate }];
+  if (existsSync(REFERENCE)) {
+    const took = (/** @type {number} */ replicates) => {
+      const output = execFileSync(process.env.PYTHON ?? "python3", ["-B", REFERENCE, `--bootstrap=${replicates}`]);
+      return 1e3 * Number(/seconds=([\d.]+)/.exec(output.toString())?.[1]);
+    };
+    const alone = await bench.median(3, () => took(0));
+    found.push({ name: "design_numpy.py", recommendation: alone, replicate: (took(8) - alone) / 8 });
+  }
+  return found;
+}
+
+/**
+ * The most memory, in MB, that the pages and their workers hold while `action` runs.
+ * @param {Bench} bench
+ * @param {() => Promise<unknown>} action
+ */
+async function peakMemory(bench, action) {
+  const session = await bench.browser.newBrowserCDPSession();
+  let [peak, isDone] = [0, false];
+  const done = action().finally(() => (isDone = true));
+  while (!isDone) {
+    await new Promise((resolve) => setTimeout(resolve, 250));
+    const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+    const pids = [process.pid, ...processInfo.filter(({ type }) => type === "renderer").map(({ id }) => id)];
+    const rows = execFileSync("ps", ["-o", "pid=,rss=", "-p", pids.join()]).toString().trim().split("\n");
+    const sizes = rows.map((row) => row.trim().split(/\s+/).map(Number)).filter(([pid]) => pid !== process.pid);
+    peak = Math.max(peak, sizes.reduce((sum, [, kilobytes]) => sum + kilobytes / 1024, 0));
+  }
+  await done;
+  return peak;
+}
+
+/** @param {Bench} bench */
+export default async function (bench) {
+  const paper = await timed(bench, `${PAPER}&bootstrap=${REPLICATES}`, { runs: 15 });
+  const replicate = (paper.bootstrap - paper.contours) / REPLICATES;
+  for (const baseline of await baselines(bench)) {
+    bench.compare("Recommendation, 30,000 repetitions", paper.recommendation, baseline.name, baseline.recommendation, 5);
+    bench.compare("One bootstrap replicate", replicate, baseline.name, baseline.replicate, 100);
+  }
+  bench.figure("Check and contours, over the recommendation", paper.contours / paper.recommendation, "×", { atMost: 2 });
+
+  const usual = await timed(bench, `${EXAMPLE}&effect=0.1`);
+  bench.figure("Recommendation, default 200,000 repetitions", usual.recommendation, "ms");
+  /** @param {string} link @param {{workers?: number, runs?: number}} [options] */
+  const took = async (link, options) => (await timed(bench, link, { runs: 3, ...options })).recommendation;
+  const long = `${EXAMPLE}&effect=0.1&reps=2000000&flat=2`;
+  const [one, two] = [await took(long, { workers: 1 }), await took(long, { workers: 2 })];
+  bench.compare("Two workers, 2,000,000 repetitions", two, "one worker", one, 1.6);
+  bench.figure("Ten times the repetitions", two / (await took(`${EXAMPLE}&effect=0.1&flat=2`, { workers: 2 })), "×", { atMost: 12 });
+  for (const [effect, users] of [[0.003, "14 million"], [0.2, "3,500"]]) {
+    const ratio = (await took(`${EXAMPLE}&effect=${effect}`)) / usual.recommendation;
+    bench.figure(`${users} users a group, over 13,500`, ratio, "×", { atMost: 1.5 });
+  }
+  const jagged = await took("design?baseline=0.3,0.2,0.15,0.1,0.05&effect=0.8");
+  bench.figure("250 users a group (each size simulated), over 13,500", jagged / usual.recommendation, "×");
+
+  const five = await took(metrics(5, 300_000));
+  const twenty = await timed(bench, metrics(20, 300_000), { runs: 3 });
+  // Four times the metrics, and ln 20 / ln 5 for the logarithm.
+  bench.figure("20 metrics, over 5", twenty.recommendation / five, "×", { atMost: 7.4 });
+  const memory = await peakMemory(bench, async () => (await bench.open(metrics(20, 300_000))).close());
+  bench.figure("Memory at 20 metrics and 300,000 repetitions", memory, "MB", { atMost: 1024 });
+  const longest = Math.max(paper.longestTask, usual.longestTask, twenty.longestTask);
+  bench.figure("Longest task on the main thread (0 if under 50 ms)", longest, "ms", { atMost: 50 });
+}
