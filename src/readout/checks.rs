@@ -128,7 +128,9 @@ impl Inspection<'_> {
     }
 
     fn planned_size(&self) -> Option<Check> {
-        let planned = self.planned.filter(|_| self.is_design)?;
+        // Weights that add up to 100 or less are shares, not users.
+        let is_users = |weights: &&[f64]| self.is_design && weights.iter().sum::<f64>() > 100.0;
+        let planned = self.planned.filter(is_users)?;
         let short =
             self.experiment.variants.iter().zip(planned).filter(|(v, plan)| v.users < **plan);
         let short: Vec<String> = short

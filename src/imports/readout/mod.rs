@@ -21,17 +21,7 @@ use crate::tables::{Table, normalised};
 use crate::{Error, Result};
 
 /// The settings that hold an item for each metric.
-const PER_METRIC: [&str; 9] = [
-    "direction",
-    "test",
-    "margin",
-    "prior_users",
-    "prior_mean",
-    "gamma",
-    "per",
-    "denominator",
-    "pre",
-];
+const PER_METRIC: [&str; 6] = ["direction", "test", "margin", "prior_users", "prior_mean", "gamma"];
 
 /// A browser refuses an address of 2 MB, and a correlation takes up to ten characters.
 const MAX_SHARED_CORRELATIONS: usize = 190_000;
@@ -62,8 +52,9 @@ impl Import {
     /// Makes the link's metrics those called `found`, and returns their positions in its order.
     ///
     /// A design's metrics are kept and each is given one of `found`. Otherwise `found` replaces the
-    /// link's metrics, and those that it shares with them keep their settings.
-    fn adopt_metrics(&mut self, found: &[String]) -> Result<Vec<usize>> {
+    /// link's metrics, and those that it shares with them keep their settings: those of
+    /// [`PER_METRIC`], and of `also`.
+    fn adopt_metrics(&mut self, found: &[String], also: &[&str]) -> Result<Vec<usize>> {
         let link = self.link.clone();
         let keys = Keys::new(&link)?;
         let named = keys.texts("names");
@@ -81,7 +72,10 @@ impl Import {
             return Ok(order);
         }
         if results::has_results(&keys) {
-            PER_METRIC.iter().for_each(|key| realign(&mut self.link, key, &named, found));
+            PER_METRIC
+                .iter()
+                .chain(also)
+                .for_each(|key| realign(&mut self.link, key, &named, found));
         }
         if results::has_results(&keys) || named.len() != found.len() {
             self.link.set_list("names", found);

@@ -76,7 +76,8 @@ fn choose_metrics(table: &Table, import: &mut Import, taken: &[usize]) -> Result
     }
     let chosen = import.columns(table, "metrics", "Metrics", Column::is_numeric, guessed)?;
     within("metrics", chosen.len(), MAX_METRICS, "metrics")?;
-    let order = import.adopt_metrics(&chosen.iter().map(name).collect::<Vec<_>>())?;
+    let found: Vec<String> = chosen.iter().map(name).collect();
+    let order = import.adopt_metrics(&found, &["per", "denominator", "pre"])?;
     let metrics: Vec<usize> = order.into_iter().map(|at| chosen[at]).collect();
     import.link.set_list("metrics", &metrics.iter().map(name).collect::<Vec<_>>());
     Ok(metrics)

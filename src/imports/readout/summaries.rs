@@ -169,7 +169,8 @@ fn write(
     let is_before = |at: &usize| listed.iter().any(|metric| metric.1 == Some(*at));
     let metrics: Vec<usize> = (0..listed.len()).filter(|at| !is_before(at)).collect();
     let found: Vec<String> = metrics.iter().map(|&at| listed[at].0.clone()).collect();
-    let metrics: Vec<usize> = import.adopt_metrics(&found)?.iter().map(|&at| metrics[at]).collect();
+    let metrics: Vec<usize> =
+        import.adopt_metrics(&found, &[])?.iter().map(|&at| metrics[at]).collect();
 
     let entries = |at: usize| groups.iter().filter_map(move |group| group.entries[at].as_ref());
     let kind = |&at: &usize| if entries(at).all(|e| e.is_rate) { Kind::Rate } else { Kind::Mean };

@@ -41,7 +41,7 @@ impl Layout {
                 Ok(())
             })?;
         }
-        import.adopt_metrics(&names)?;
+        import.adopt_metrics(&names, &[])?;
         results::clear(&mut import.link);
         ["variants", "control"].iter().for_each(|key| import.link.remove(key));
         results::write_sparse(&mut import.link, "z", &values);

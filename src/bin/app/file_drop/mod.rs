@@ -7,8 +7,9 @@ use crate::prelude::*;
 use js_sys::{Array, Promise};
 use leptos::task::spawn_local;
 use leptos::{ev, html};
-use liftgauge::imports::Occasion;
+use liftgauge::imports::{Import, Occasion};
 use session::Session;
+use std::sync::Arc;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, DragEvent, FileList};
@@ -37,9 +38,12 @@ pub fn FileDrop(
     /// Keys, other than its choices, that the page's importer reads.
     #[prop(optional)]
     reread_on: &'static [&'static str],
+    /// Kept up to date with what came of reading the file.
+    #[prop(optional)]
+    import: RwSignal<Option<Arc<Import>>>,
 ) -> AnyView {
     let form = use_form();
-    let session = Session::new(form);
+    let session = Session::new(form, import);
     follow_link(form, session, reread_on);
     let is_dragging = accept_drops(session);
     let is_pasting = RwSignal::new(false);

@@ -40,13 +40,13 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(form: Form) -> Self {
+    pub fn new(form: Form, import: RwSignal<Option<Arc<Import>>>) -> Self {
         let session = Self {
             form,
             memory: StoredValue::new_local(Memory::default()),
             name: RwSignal::new(None),
             progress: RwSignal::new(None),
-            import: RwSignal::new(None),
+            import,
             error: RwSignal::new(None),
         };
         on_cleanup(move || session.abort());

@@ -1,0 +1,110 @@
+//! The paper's simulation, run on request.
+
+use super::{ELSEWHERE, without};
+use crate::charts::{Axis, Chart, Color, Figure, Layer};
+use crate::prelude::*;
+use format::{count, percent, percent_plain};
+use liftgauge::readout::study::{Estimate, Performance, Point, Study, signal_count};
+
+/// All that a study of the paper's correlations depends on.
+const SETTINGS: [&str; 6] = ["study", "reps", "fdr", "side", "dbh_gamma", "seed"];
+
+pub fn view(form: Form) -> AnyView {
+    let job = Job::side(form, move || form.with(input), jobs::readout::study);
+    let structures = [
+        ("own", "Those of this test"),
+        ("compound", "All 50 metrics alike, at 0.8"),
+        ("toeplitz", "0.8 between neighbours, fading"),
+        ("block", "0.8 within blocks of five"),
+    ];
+    let running = move || {
+        let fields = form.fields(vec![
+            Field::choice("study", "Correlations to simulate", &structures).half(),
+            Field::number("reps", "Simulated tests").half(),
+        ]);
+        let results =
+            stack(vec![job.show(move |study| finding(study, alpha(form))), charts(form, job)]);
+        let close =
+            quiet_button("Close the simulation", move || form.update(|link| link.remove("study")));
+        stack(vec![fields, job.frame(results), close])
+    };
+    let is_on = move || !form.text("study").is_empty();
+    let start = move || button("Run the simulation", move || form.set("study", "toeplitz"));
+    let lede =
+        "Simulate tests in which the truth is known, and count each method’s flukes and finds.";
+    section(
+        "Do the methods keep their promise?",
+        lede,
+        stack(vec![when(move || !is_on(), start), when(is_on, running)]),
+    )
+}
+
+fn input(link: &Link) -> Option<Link> {
+    match link.get_or_default("study") {
+        "" => None,
+        "own" => Some(without(link.clone(), &ELSEWHERE[2..])),
+        _ => {
+            let copy = |short: Link, key: &&str| short.with(key, link.get_or_default(key));
+            Some(SETTINGS.iter().fold(Link::new(Page::Readout), copy))
+        }
+    }
+}
+
+fn alpha(form: Form) -> f64 {
+    form.with(|link| number_at(link, "fdr", 0)).unwrap_or(0.0)
+}
+
+fn finding(study: &Study, alpha: f64) -> AnyView {
+    let rates = || study.points.iter().map(|point| point.dbh.fdr);
+    let highest = rates().map(|fdr| fdr.mean).fold(0.0, f64::max);
+    let holds = rates().all(|fdr| fdr.mean <= alpha + 3.0 * fdr.error);
+    let within = match (highest <= alpha, holds) {
+        (true, _) => "within",
+        (false, true) => "within simulation noise of",
+        (false, false) => "above",
+    };
+    let Estimate { mean, error } = study.gain;
+    let message = format!(
+        "In {} simulated tests of {} metrics, {} of which really moved, dBH’s false discovery rate \
+         was at most {}: {within} the {} promised. It found {} ± {} percentage points {} of the real \
+         changes than BH.",
+        count(study.reps as f64),
+        study.hypotheses,
+        signal_count(study.hypotheses),
+        percent(highest, 1),
+        percent_plain(alpha),
+        format::fixed(100.0 * mean.abs(), 1),
+        format::fixed(f64::max(200.0 * error, 0.1), 1),
+        if mean < 0.0 { "fewer" } else { "more" },
+    );
+    notice(if holds { Tone::Good } else { Tone::Warn }, message)
+}
+
+fn charts(form: Form, job: Job<Study>) -> AnyView {
+    let figure = move |title: &'static str, of: fn(Performance) -> Estimate| {
+        let study = job.report()?;
+        let line = |label: &str, method: fn(&Point) -> Performance, color| {
+            let points = study.points.iter().map(|point| (point.signal, of(method(point)).mean));
+            Layer::line(points).label(label).color(color)
+        };
+        let x = Axis::new("True change, in standard errors", format::plain);
+        Some(Figure::new(x, Axis::new(title, percent_plain).including(0.0)).with_all([
+            line("BY", |point| point.by, Color::Muted),
+            line("BH", |point| point.bh, Color::Series(1)),
+            line("dBH", |point| point.dbh, Color::Accent),
+        ]))
+    };
+    let promised =
+        move || Layer::horizontal(alpha(form)).label("Promised").dashed().color(Color::Muted);
+    let fdr =
+        Signal::derive(move || Some(figure("False discovery rate", |m| m.fdr)?.with(promised())));
+    let power = Signal::derive(move || figure("Real changes found", |m| m.power));
+    view! {
+        <div class="chart-pair">
+            <Chart title="Flukes among the discoveries" figure=fdr
+                caption="A method keeps its promise while it stays below the dashed line." />
+            <Chart title="Power" figure=power caption="The share of the real changes that each method finds." />
+        </div>
+    }
+    .into_any()
+}
