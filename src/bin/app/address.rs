@@ -10,6 +10,9 @@ use wasm_bindgen::JsValue;
 /// Keys that say how a page is shown, and so follow the user from page to page.
 const DISPLAY_KEYS: [&str; 2] = ["embed", "theme"];
 
+/// One a second. Safari counts changes of the address over 30 seconds.
+const RETRIES: u32 = 30;
+
 thread_local! {
     /// The fragment that the address bar should show.
     static FRAGMENT: RefCell<Option<String>> = const { RefCell::new(None) };
@@ -84,16 +87,18 @@ pub fn write(link: &Link, is_new_step: bool) {
     // A frame shares its history with the page around it, whose Back button is not ours.
     let is_framed = window().parent().ok().flatten().is_some_and(|parent| parent != window());
     show(&fragment, is_new_step && !is_framed);
-    // Browsers drop changes that come too fast, as from a held key, so the last is made again.
-    if has_changed() {
-        timing::after(1_000, retry);
-    }
+    insist(RETRIES);
 }
 
-fn retry() {
-    if let Some(fragment) = FRAGMENT.with_borrow(Clone::clone).filter(|_| has_changed()) {
-        show(&fragment, false);
-        timing::after(1_000, retry);
+/// Browsers drop changes that come too fast, as from a held key, so the last is made again.
+fn insist(retries: u32) {
+    if retries > 0 && has_changed() {
+        timing::after(1_000, move || {
+            if let Some(fragment) = FRAGMENT.with_borrow(Clone::clone).filter(|_| has_changed()) {
+                show(&fragment, false);
+                insist(retries - 1);
+            }
+        });
     }
 }
 

@@ -57,15 +57,15 @@ fn reveal_problems(form: Form) -> RwSignal<Option<String>> {
     let error = Memo::new(move |_| form.error_where(&|_| true));
     Effect::new(move || {
         error.track();
-        timing::after(0, move || {
+        timing::on_screen(Box::new(move || {
             let field = field_with_problem();
             let mut inner = field.clone();
             while let Some(fold) = inner.and_then(|inner| inner.closest("details").ok()?) {
-                let _ = fold.set_attribute("open", "");
+                site::set_attribute(&fold, "open", Some(""));
                 inner = fold.parent_element();
             }
             culprit.try_set(field.and_then(|field| field.get_attribute("data-problem")));
-        });
+        }));
     });
     culprit
 }

@@ -172,15 +172,16 @@ impl Control {
             true => "%".to_owned(),
             false => self.field().unit.clone(),
         };
+        let described_by = format!("{} {}", self.id("unit"), self.id("notes"));
         // No `inputmode`: the numeric keypad of iOS has no minus sign.
         view! {
             <span class="input-box" class:figures=!is_text>
                 <input type="text" id=self.id("input") name=field.key autocomplete="off"
                     spellcheck="false" placeholder=field.placeholder.clone()
-                    aria-label=self.cell_name() aria-describedby=self.id("notes")
+                    aria-label=self.cell_name() aria-describedby=described_by
                     aria-invalid=self.invalid() prop:value=move || shown.get()
                     on:input=move |event| self.enter(event_target_value(&event)) />
-                <span class="unit">{unit}</span>
+                <span class="unit" id=self.id("unit")>{unit}</span>
             </span>
         }
         .into_any()

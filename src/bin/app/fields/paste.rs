@@ -58,8 +58,9 @@ fn targets(rows: &Rows, link: &Link, cells: &Cells, at: Place) -> (Vec<Option<us
     if cells.len() > 1 && by_name.iter().all(Option::is_some) {
         return (by_name, true);
     }
-    let mut onward = (at.column..rows.columns.len())
-        .filter(|&column| is_shown(column) && !rows.columns[column].is_detail);
+    let mut onward = (at.column..rows.columns.len()).filter(|&column| {
+        is_shown(column) && (column == at.column || !rows.columns[column].is_detail)
+    });
     let width = cells.iter().map(Vec::len).max().unwrap_or(0);
     let in_order: Vec<Option<usize>> = (0..width).map(|_| onward.next()).collect();
 

@@ -3,12 +3,12 @@
 use super::control::{self, Placed};
 use super::paste::{self, Place};
 use crate::prelude::*;
+use crate::resize::watch_size;
 use crate::timing;
 use leptos::html;
 use std::sync::Arc;
 use wasm_bindgen::JsCast;
-use wasm_bindgen::closure::Closure;
-use web_sys::{ClipboardEvent, HtmlElement, ResizeObserver};
+use web_sys::{ClipboardEvent, HtmlElement};
 
 const PAGE_ROWS: usize = 20;
 
@@ -110,15 +110,11 @@ impl Table {
         let width = RwSignal::new(f64::INFINITY);
         self.element.on_load(move |element| {
             let measured = element.clone();
-            // Changing the layout inside the observer's own callback would raise an error.
-            let measure = move || {
+            watch_size(&element, move || {
                 let pixels = f64::from(measured.client_width());
+                // Changing the layout inside the observer's own callback would raise an error.
                 request_animation_frame(move || _ = width.try_set(pixels));
-            };
-            let measure = Closure::<dyn Fn()>::new(measure).into_js_value();
-            if let Ok(observer) = ResizeObserver::new(measure.unchecked_ref()) {
-                observer.observe(&element);
-            }
+            });
         });
         width
     }

@@ -68,23 +68,21 @@ impl Run {
             form.runs.try_update(|runs| runs.retain(|other| *other != run));
         });
         let input = Memo::new(move |_| input());
-        Effect::new(move |last_change: Option<f64>| {
-            run.restarts.track();
-            let (link, changed_at) = (input.get(), form.changed_at());
-            let follows_link = last_change.map_or(run.is_main(), |last| last != changed_at);
+        Effect::new(move |restarts_before: Option<u32>| {
+            let restarts = run.restarts.get();
+            let follows_link = run.is_main() && restarts == restarts_before.unwrap_or(0);
+            let since = if follows_link { form.changed_at() } else { timing::now() };
             run.cancel();
-            match link {
-                Some(link) => {
-                    run.begin(link, &begin, if follows_link { changed_at } else { timing::now() });
-                }
+            match input.get() {
+                Some(link) => run.begin(link, &begin, since),
                 None => {
                     clear();
                     run.reset();
-                    run.publish(None, &[], 0.0);
+                    run.publish(None, &[], since);
                     run.end(Phase::Finished);
                 }
             }
-            changed_at
+            restarts
         });
         run
     }
