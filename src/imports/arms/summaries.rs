@@ -209,9 +209,9 @@ fn choose_totals(found: &Found, import: &mut Import) -> Result<bool> {
     }
     let [first, last] = [0, 1].map(|end| series.values().map(|ends| ends[end].users).sum::<f64>());
     let seems_cumulative = 10 * falls <= steps && last > first;
-    let options = ["cumulative", "daily"].map(String::from);
-    let guess = Some(usize::from(!seems_cumulative));
-    let is_cumulative = import.pick("totals", "Counts are", &options, guess)? == 0;
+    let options = [("cumulative", "Running totals"), ("daily", "Each period's new users")];
+    let guess = usize::from(!seems_cumulative);
+    let is_cumulative = import.pick_described("totals", "Counts are", &options, guess)? == 0;
     let reading = match is_cumulative {
         true => "The rows were read as running totals.",
         false => "The rows were read as each period's new users, and added up.",

@@ -2,6 +2,7 @@
 
 use super::cells::{self, Dimension, Selection, Shape};
 use super::is_rate;
+use crate::file_drop::FileDrop;
 use crate::prelude::*;
 use jobs::arms::Report;
 use liftgauge::arms::{MAX_ARMS, standard_threshold};
@@ -9,7 +10,11 @@ use liftgauge::arms::{MAX_ARMS, standard_threshold};
 pub fn main(form: Form, selection: Selection, job: Job<Report>) -> AnyView {
     let kinds = [("rate", "Conversion rate"), ("mean", "Average")];
     let metric = Field::choice("metric", "Kind of metric", &kinds).segmented();
-    let file = nothing();
+    let file = view! {
+        <FileDrop example="examples/arms-daily.csv"
+            hint="A row per user, or users and conversions per variant. Dates, devices and \
+                  countries are used if it has them." />
+    };
     stack(vec![
         form.fields(vec![metric.then(|link, _| link.remove("rates"))]),
         picker(form, selection, job, Dimension::Look),
