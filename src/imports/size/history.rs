@@ -199,7 +199,14 @@ fn warn_of_outlier(import: &mut Import, kind: Kind, totals: &Totals, whole: &Sum
 }
 
 fn write_weeks(import: &mut Import, kind: Kind, totals: &Totals) {
-    let Some((first, last)) = totals.dates else { return };
+    let Some((first, last)) = totals.dates else {
+        if totals.has_repeats() {
+            import
+                .notes
+                .push("Without dates, these figures suit a test as long as this history.".into());
+        }
+        return;
+    };
     let range = format!("{} to {}", date::write(first), date::write(last));
     let weeks: Option<Vec<Summary>> = totals
         .weeks

@@ -17,6 +17,10 @@ fn has_margin(link: &Link) -> bool {
     number_at(link, "margin", 0).is_some_and(|margin| margin > 0.0)
 }
 
+fn is_observed(link: &Link) -> bool {
+    is(link, "effect_is", "observed") && is(link, "solve", "users")
+}
+
 fn is_rate(link: &Link, _: usize) -> bool {
     is(link, "metric", "rate")
 }
@@ -83,12 +87,11 @@ pub fn main() -> Vec<Field> {
             .when(is_ratio)
             .then(forget_windows)
             .half(),
-        effect("Effect to detect", |link| !has_margin(link) && !is(link, "effect_is", "observed"))
+        effect("Effect to detect", |link| !has_margin(link) && !is_observed(link))
             .help("Negative for a fall."),
-        effect("Effect you expect", |link| has_margin(link) && !is(link, "effect_is", "observed"))
+        effect("Effect you expect", |link| has_margin(link) && !is_observed(link))
             .help("Often zero."),
-        effect("Smallest result to count", |link| is(link, "effect_is", "observed"))
-            .help("As observed in the test."),
+        effect("Smallest result to count", is_observed).help("As observed in the test."),
         Field::choice("direction", "Looking for", &[("", "A rise"), ("lower", "A fall")])
             .bind(
                 |link, _| if is(link, "direction", "lower") { "lower" } else { "" }.into(),
