@@ -4,14 +4,14 @@ import datetime
 
 import numpy as np
 
-USERS = 6_000
+USERS = 5_500
 DAYS = 28
 
 
 def main() -> None:
     random = np.random.default_rng(1)
     visits = random.poisson(random.gamma(1.2, 2.0, USERS))
-    rates = random.beta(0.9, 1.1, USERS)
+    rates = random.beta(1.6, 0.6, USERS)
     users = np.repeat(np.arange(USERS), visits)
     days = random.integers(0, DAYS, users.size)
     clicked = random.random(users.size) < rates[users]

@@ -103,6 +103,11 @@ pub fn number(text: &str) -> Reading {
     if let Some(value) = boolean(text) {
         return Reading::Sure(value);
     }
+    if text.contains(is_full_width) {
+        let narrow =
+            |c: char| if is_full_width(c) { char::from((c as u32 - 0xFEE0) as u8) } else { c };
+        return number(&text.chars().map(narrow).collect::<String>());
+    }
     let (digits, is_negative, is_percent) = undecorated(text);
     if !digits.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
         return Reading::Unreadable;
@@ -117,6 +122,11 @@ pub fn number(text: &str) -> Reading {
     } else {
         under('.').map_or(Reading::Unreadable, Reading::Sure)
     }
+}
+
+/// The wide forms of ASCII that East Asian keyboards type.
+fn is_full_width(character: char) -> bool {
+    ('\u{FF01}'..='\u{FF5E}').contains(&character)
 }
 
 /// The digits without sign, currency and percent sign; whether negative; whether in percent.

@@ -121,7 +121,12 @@ impl Column {
         self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
             || self.words.first().is_some_and(|first| first == "id")
             || (UNIT_WORDS.contains(&owner) && !is_trait)
-            || (owner != whole && ["session", "order", "event", "row", "visit"].contains(&owner))
+            || (owner != whole
+                && [
+                    "session", "order", "event", "row", "visit", "market", "product", "item",
+                    "campaign",
+                ]
+                .contains(&owner))
     }
 
     fn has_id_values(&self, distinct: &[&str], numbers: &[f64]) -> bool {

@@ -47,9 +47,9 @@ test("explains a question without an answer at its field", async ({ page }) => {
 });
 
 test("plans from dated sessions, and the link alone gives the same plan", async ({ page }) => {
-  await open(page, "size?baseline=0.1&effect=0.1");
+  await open(page, "size");
   await read(page, page.getByRole("button", { name: "Try an example" }).click());
-  const expected = commandLine("size?effect=0.1", "public/examples/size-sessions.csv");
+  const expected = commandLine("size?effect=0.05", "public/examples/size-sessions.csv");
   expect(await result(page, "n_control")).toBe(expected.n_control);
   expect(await result(page, "h")).toBe(expected.h);
   await expect(answer(page)).toContainText("takes every session for a separate user");

@@ -318,6 +318,12 @@ fn the_toy_example_of_section_3_3_is_met() {
     );
 }
 
+#[test]
+fn the_metric_is_guessed_whatever_the_case_of_its_header() {
+    let file = "MARKETID,AGEOFSTORE,SALESINTHOUSANDS\n1,4,30\n2,9,50\n";
+    assert_eq!(run_with_file("size?effect=0.05", file).unwrap()["baseline"], 40.0);
+}
+
 fn session_rows() -> String {
     let user = |(id, converted, sessions): (&'static str, u32, u32)| {
         (0..sessions).map(move |at| format!("{id},{}\n", at < converted))

@@ -162,6 +162,7 @@ fn numbers_are_read_in_every_spelling() {
         (".5", 0.5),
         ("0,123", 0.123),
         ("Yes", 1.0),
+        ("１２．５", 12.5),
         ("0.1234567890123456789", 0.123_456_789_012_345_68),
     ] {
         assert_eq!(numbers(';', &["1", text]).unwrap()[1], Some(value), "{text}");

@@ -7,7 +7,7 @@ use crate::imports::{Import, Occasion};
 use crate::links::size::WINDOW_KEYS;
 use crate::posterior::Kind;
 use crate::summaries::Summary;
-use crate::tables::{Column, Table, date};
+use crate::tables::{Column, Table, date, normalised};
 use crate::{Error, Result};
 
 /// Below this many users, a variance is itself too uncertain to plan on without a word.
@@ -102,6 +102,12 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     Ok(())
 }
 
+/// A header in one case, such as SALESINTHOUSANDS, shows no words.
+fn is_outcome(column: &Column) -> bool {
+    let name = normalised(&column.name);
+    column.has_word(OUTCOMES) || OUTCOMES.iter().any(|word| name.starts_with(word))
+}
+
 fn columns(table: &Table, import: &mut Import) -> Result<Columns> {
     let is_value_guessed = import.link.get("value").is_none();
     let unit = import.optional_column(
@@ -112,11 +118,10 @@ fn columns(table: &Table, import: &mut Import) -> Result<Columns> {
         table.unit_column(),
     )?;
     let is_assignment = |c: &Column| {
-        c.has_word(&["variant", "group", "treatment", "arm", "week", "day"])
-            && !c.has_word(OUTCOMES)
+        c.has_word(&["variant", "group", "treatment", "arm", "week", "day"]) && !is_outcome(c)
     };
     let guess = table
-        .first(|c| c.is_measure() && c.has_word(OUTCOMES))
+        .first(|c| c.is_measure() && is_outcome(c))
         .or_else(|| table.first(|c| c.is_measure() && !c.has_word(EXPOSURES) && !is_assignment(c)))
         .or_else(|| table.first(Column::is_measure));
     let value = import.column(table, "value", "Metric", Column::is_numeric, guess)?;

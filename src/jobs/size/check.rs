@@ -3,7 +3,8 @@
 use super::report::{Check, Corrected, Naive, Report};
 use crate::Result;
 use crate::jobs::{Runner, Task};
-use crate::numerics::{exp, ln, random};
+use crate::numerics::{exp, ln, pow, random};
+use crate::size::Groups;
 use crate::size::plan::{MAX_USERS, Question};
 use crate::size::simulation::{Analysis, Outcomes, Trial};
 use serde::{Deserialize, Serialize};
@@ -145,6 +146,18 @@ impl Checker<'_> {
             }
             power = self.rate(at(log_scale), Stage::Power).await?;
         }
-        Ok(enough.is_finite().then(|| at(enough)).filter(|found| found.groups != trial.groups))
+        let found =
+            enough.is_finite().then(|| at(enough).groups).filter(|found| *found != trial.groups);
+        let rounded = |Groups { control, treatment }| Groups {
+            control: round_up(control),
+            treatment: round_up(treatment),
+        };
+        Ok(found.map(|groups| Trial { groups: rounded(groups), ..trial }))
     }
+}
+
+/// To three digits, which is all that the simulation supports.
+fn round_up(users: f64) -> f64 {
+    let step = pow(10.0, (libm::log10(users).floor() - 2.0).max(0.0)).round();
+    (users / step).ceil() * step
 }
