@@ -56,7 +56,9 @@ fn reveal_problems(form: Form) -> RwSignal<Option<String>> {
     let culprit = RwSignal::new(None);
     let error = Memo::new(move |_| form.error_where(&|_| true));
     Effect::new(move || {
-        error.track();
+        if error.read().is_none() {
+            return;
+        }
         timing::on_screen(Box::new(move || {
             let field = field_with_problem();
             let mut inner = field.clone();
