@@ -1,6 +1,6 @@
 //! A chart as plain data.
 
-use super::layer::Shape;
+use super::layer::{Mark, Shape};
 use super::{Axis, Color, Layer};
 use liftgauge::format;
 
@@ -78,14 +78,19 @@ impl Figure {
     }
 
     /// Adds a layer above the earlier ones.
-    pub fn with(mut self, layer: Layer) -> Self {
+    pub fn with(mut self, mut layer: Layer) -> Self {
+        let is_bars = |layer: &&Layer| matches!(layer.shape, Shape::Series(Mark::Bars { .. }, _));
+        if is_bars(&&layer) {
+            let below = self.layers.iter().filter(is_bars).flat_map(Layer::points);
+            let floor = |x: f64| below.clone().filter(|bar| bar.0 == x).map(|bar| bar.1).sum();
+            layer.floors = layer.points().iter().map(|bar| floor(bar.0)).collect();
+        }
         self.layers.push(layer);
         self
     }
 
-    pub fn with_all(mut self, layers: impl IntoIterator<Item = Layer>) -> Self {
-        self.layers.extend(layers);
-        self
+    pub fn with_all(self, layers: impl IntoIterator<Item = Layer>) -> Self {
+        layers.into_iter().fold(self, Self::with)
     }
 
     /// In CSS pixels, axes included.

@@ -13,6 +13,8 @@ pub struct Layer {
     pub(super) is_thin: bool,
     pub(super) is_hollow: bool,
     pub(super) is_fitted: bool,
+    /// For bars, the height at which each begins.
+    pub(super) floors: Vec<f64>,
 }
 
 #[derive(Clone)]
@@ -49,6 +51,7 @@ impl Layer {
             is_thin: false,
             is_hollow: false,
             is_fitted: true,
+            floors: Vec::new(),
         }
     }
 
@@ -75,7 +78,8 @@ impl Layer {
         Self::series(Mark::Dots, Vec::from_iter(points))
     }
 
-    /// Bars from their centres and heights; `width` is in the units of x.
+    /// Bars from their centres and heights; `width` is in the units of x. They stand on any
+    /// earlier bars with the same centre.
     pub fn bars(points: impl IntoIterator<Item = Point>, width: f64) -> Self {
         Self::series(Mark::Bars { width }, Vec::from_iter(points))
     }
@@ -181,9 +185,11 @@ impl Layer {
         };
         add(self.points());
         match &self.shape {
-            Shape::Series(Mark::Bars { width }, points) => points
-                .iter()
-                .for_each(|(x, _)| add(&[(x - width / 2.0, 0.0), (x + width / 2.0, 0.0)])),
+            Shape::Series(Mark::Bars { width }, points) => {
+                for ((x, height), floor) in points.iter().zip(&self.floors) {
+                    add(&[(x - width / 2.0, 0.0), (x + width / 2.0, floor + height)]);
+                }
+            }
             Shape::Series(Mark::Area, _) => ys.push(0.0),
             Shape::Band { lower, .. } => add(lower),
             Shape::Paths(paths) => paths.iter().for_each(|path| add(path)),

@@ -127,8 +127,11 @@ impl Drawn {
             }
         }
         for (layer, (_, y)) in figure.markers().filter(|(_, point)| point.0 == x) {
-            if !layer.name.is_empty() {
-                add(&layer.name, layer.color, axis.show(y), y);
+            let value = axis.show(y);
+            // A marker on a line would only repeat it.
+            if !layer.name.is_empty() && found.iter().all(|(entry, _)| entry.value != value) {
+                found
+                    .push((Entry { color: Some(layer.color), name: layer.name.clone(), value }, y));
             }
         }
         // Of a crowd of lines, those nearest to the pointer.

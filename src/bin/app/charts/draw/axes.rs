@@ -45,12 +45,13 @@ pub fn draw_y(
     axis: &Axis,
     ticks: &[(f64, String)],
     layout: &Layout,
+    title_top: f64,
     has_grid: bool,
 ) {
     let plot = layout.plot;
     painter.text(
         &painter.shortened(&axis.title, layout.size.0, Font::TITLE),
-        (0.0, plot.top - ABOVE + 9.0),
+        (0.0, title_top + 9.0),
         Font::TITLE,
     );
     let edge = Pen::solid(Color::Muted, 1.0).faded(0.55);

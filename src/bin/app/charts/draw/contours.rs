@@ -1,4 +1,4 @@
-//! Contour lines, with their labels set into them, and shaded regions.
+//! Contour lines, with their labels, and shaded regions.
 
 use super::Layout;
 use super::painter::{Font, LINE, Painter, Pen, Rect};
@@ -18,8 +18,8 @@ pub struct Isoline {
     pen: Pen,
     font: Font,
     text: String,
-    /// The points that give way to the label.
-    gap: Option<Range<usize>>,
+    /// The points along which the label runs, and how far beside them.
+    stretch: Option<(Range<usize>, f64)>,
 }
 
 pub fn trace(figure: &Figure, layout: &Layout) -> Vec<Isoline> {
@@ -43,7 +43,7 @@ pub fn trace(figure: &Figure, layout: &Layout) -> Vec<Isoline> {
         for (level, text) in levels {
             isolines.extend(grid.lines(level).iter().map(|line| {
                 let (points, text) = (traced(&layout.pixels(line), layout.plot), text.clone());
-                Isoline { layer: position, is_bold, points, pen, font, text, gap: None }
+                Isoline { layer: position, is_bold, points, pen, font, text, stretch: None }
             }));
         }
     }
@@ -66,7 +66,7 @@ fn round_levels(figure: &Figure, grid: &Grid) -> Vec<f64> {
 
 impl Isoline {
     pub fn occupy(&self, space: &mut Space) {
-        space.take_points(&self.points, 4.0 * space::LINE);
+        space.take_points(&self.points, space::LINE);
     }
 
     /// Breaks the line where it would run through a label or a marker.
@@ -74,8 +74,8 @@ impl Isoline {
         self.points.retain(|point| !space.is_solid(*point));
     }
 
-    /// Chooses a straight, free stretch for the label, off the edge of any shading if it can.
-    /// A thin line may go without.
+    /// Chooses a straight, free stretch for the label. A thin line parts for its label, and may
+    /// go without. A bold one stays whole, with its label on the unshaded side.
     pub fn place_label(
         &mut self,
         painter: &Painter,
@@ -86,47 +86,63 @@ impl Isoline {
         if self.text.is_empty() || self.points.len() < length + 8 {
             return;
         }
-        let boxes = |start: usize| {
+        let boxes = |start: usize, aside: f64| {
+            let (dx, dy) = self.normal(&(start..start + length), aside);
             let along = self.points[start + 2..start + length - 1].iter().step_by(3);
-            along.map(|point| Rect::around(*point, (LINE, LINE)))
+            along.map(move |(x, y)| Rect::around((x + dx, y + dy), (LINE - 4.0, LINE - 4.0)))
         };
-        let starts: Vec<usize> = (3..self.points.len() - length - 3).step_by(3).collect();
-        // Bold lines are labelled near an end, which leaves their crossing clear.
+        let sides: &[f64] = if self.is_bold { &[-12.0, 12.0] } else { &[0.0] };
+        let starts = (3..self.points.len() - length - 3).step_by(3);
+        let places =
+            Vec::from_iter(starts.flat_map(|start| sides.iter().map(move |side| (start, *side))));
+        // Bold lines are labelled towards an end, which leaves their crossing clear.
         let best_place = if self.is_bold { 0.25 } else { 0.5 };
-        let cost = |start: &usize| {
-            let bend = (length as f64 * STRIDE
-                - distance(self.points[*start], self.points[start + length]))
-            .abs();
+        let cost = |&(start, aside): &(usize, f64)| {
+            let chord = distance(self.points[start], self.points[start + length]);
+            let bend = (length as f64 * STRIDE - chord).abs();
             let place = (start + length / 2) as f64 / self.points.len() as f64;
-            let covered: f64 = boxes(*start).map(|rect| space.cost(rect)).sum();
-            let around = Rect::around(self.points[start + length / 2], (LINE, LINE)).corners();
-            let shading = if around.into_iter().any(is_shaded) { 25.0 } else { 0.0 };
-            covered + shading + 2.0 * bend + 6.0 * (place.min(1.0 - place) - best_place).abs()
+            let covered: f64 = boxes(start, aside).map(|rect| space.cost(rect.grown(1.0))).sum();
+            let shading =
+                if is_shaded(self.center(&(start..start + length), aside)) { 60.0 } else { 0.0 };
+            let off_place = (place.min(1.0 - place) - best_place).abs();
+            covered + shading + 2.0 * bend + 12.0 * off_place
         };
-        let best = cheapest(starts.iter().map(cost)).map(|best| starts[best]);
-        if let Some(start) = best.filter(|start| self.is_bold || cost(start) < 40.0) {
-            boxes(start).for_each(|rect| space.take(rect, space::SOLID));
-            self.gap = Some(start..start + length);
+        let best = cheapest(places.iter().map(cost)).map(|best| places[best]);
+        if let Some((start, aside)) = best.filter(|place| self.is_bold || cost(place) < 40.0) {
+            boxes(start, aside).for_each(|rect| space.take(rect.grown(1.0), space::SOLID));
+            self.stretch = Some((start..start + length, aside));
         }
     }
 
+    /// A step of `length` at right angles to a stretch.
+    fn normal(&self, stretch: &Range<usize>, length: f64) -> Point {
+        let (from, to) = (self.points[stretch.start], self.points[stretch.end]);
+        let scale = length / distance(from, to).max(1.0);
+        ((from.1 - to.1) * scale, (to.0 - from.0) * scale)
+    }
+
+    fn center(&self, stretch: &Range<usize>, aside: f64) -> Point {
+        let (x, y) = self.points[(stretch.start + stretch.end) / 2];
+        let (dx, dy) = self.normal(stretch, aside);
+        (x + dx, y + dy)
+    }
+
     pub fn draw(&self, painter: &mut Painter) {
-        let pieces = match &self.gap {
-            Some(gap) => [&self.points[..=gap.start], &self.points[gap.end..]],
-            None => [&self.points[..], &[]],
+        let pieces = match &self.stretch {
+            Some((gap, _)) if !self.is_bold => {
+                [&self.points[..=gap.start], &self.points[gap.end..]]
+            }
+            _ => [&self.points[..], &[]],
         };
-        // Points lie far apart where the line left the plot and came back.
-        for run in
-            pieces.iter().flat_map(|piece| piece.chunk_by(|a, b| distance(*a, *b) < 2.0 * STRIDE))
-        {
-            painter.line(run, self.pen);
+        for piece in pieces {
+            // Points lie far apart where the line gave way, or left the plot and came back.
+            let runs = piece.chunk_by(|a, b| distance(*a, *b) < 2.0 * STRIDE);
+            runs.for_each(|run| painter.line(run, self.pen));
         }
-        if let Some(gap) = &self.gap {
-            let ((x0, y0), (x1, y1)) = (self.points[gap.start], self.points[gap.end]);
-            let middle = self.points[(gap.start + gap.end) / 2];
-            let center = ((x0 + x1) / 4.0 + middle.0 / 2.0, (y0 + y1) / 4.0 + middle.1 / 2.0);
+        if let Some((stretch, aside)) = &self.stretch {
+            let ((x0, y0), (x1, y1)) = (self.points[stretch.start], self.points[stretch.end]);
             let angle = libm::atan((y1 - y0) / (x1 - x0));
-            painter.text(&self.text, center, Font { angle, ..self.font });
+            painter.text(&self.text, self.center(stretch, *aside), Font { angle, ..self.font });
         }
     }
 }

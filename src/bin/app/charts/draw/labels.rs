@@ -4,7 +4,7 @@ use super::Layout;
 use super::contours::Isoline;
 use super::naming::Naming;
 use super::painter::{Font, LINE, Painter, Pen, Rect};
-use super::plane::{bar, outline};
+use super::plane::{bars, outline};
 use super::space::{self, Space, traced};
 use crate::charts::grid::Condition;
 use crate::charts::layer::{Mark, Shape};
@@ -21,8 +21,7 @@ pub struct Label {
 
 impl Label {
     pub fn new(painter: &Painter, layer: &Layer, room: f64) -> Self {
-        let is_quiet =
-            matches!(layer.shape, Shape::Horizontal(_) | Shape::Vertical(_) | Shape::Note(_));
+        let is_quiet = matches!(layer.shape, Shape::Horizontal(_) | Shape::Note(_));
         let font = Font { weight: if is_quiet { 500 } else { 600 }, ..Font::label(layer.color) };
         let lines = painter.wrapped(&layer.label, room, font);
         let size =
@@ -129,9 +128,8 @@ fn inside((x, y): Point, (width, _): Point, plot: Rect) -> Point {
 fn occupy(space: &mut Space, layer: &Layer, layout: &Layout) -> Vec<Point> {
     let plot = layout.plot;
     let (line, cost) = match &layer.shape {
-        Shape::Series(Mark::Bars { width }, points) => {
-            let bars = points.iter().filter(|point| is_finite(**point));
-            bars.for_each(|point| space.take(bar(layout, *point, *width), 0.3 * space::LINE));
+        Shape::Series(Mark::Bars { width }, _) => {
+            bars(layer, *width, layout).into_iter().for_each(|bar| space.take(bar, space::LINE));
             (outline(layer, layout), 0.0)
         }
         Shape::Series(Mark::Dots, points) => {
@@ -190,7 +188,7 @@ fn places(
             around(center, size, 0.0, 4.0).chain([(center, 0.0)]).collect()
         }
         Shape::Region(conditions) => within(conditions, size, layout),
-        Shape::Vertical(_) => along(5.0, &|(_, y)| 6.0 * (y - plot.top) / plot.height()),
+        Shape::Vertical(_) => Vec::new(),
         Shape::Horizontal(_) if figure.until.is_some() => {
             along(4.0, &|(x, _)| 4.0 * (x - plot.left) / plot.width())
         }

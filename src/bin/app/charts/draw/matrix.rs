@@ -61,11 +61,12 @@ pub fn draw(painter: &mut Painter, axis: &Axis, matrix: &Matrix, size: Point) ->
                 continue;
             }
             shade(painter, rect, value);
-            if cell.0 >= 38.0 {
+            if cell.0 >= 33.0 {
                 painter.text(
                     &axis.show(value),
                     center,
-                    Font { color: Color::Ink, ..Font::TICK }.centered(),
+                    Font { color: Color::Ink, size: (0.29 * cell.0).min(11.5), ..Font::TICK }
+                        .centered(),
                 );
             }
         }

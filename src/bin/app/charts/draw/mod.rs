@@ -8,6 +8,7 @@ mod naming;
 mod painter;
 mod plane;
 mod rows;
+mod rules;
 mod space;
 
 use super::axis::Scale;

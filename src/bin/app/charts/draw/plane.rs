@@ -2,7 +2,7 @@
 
 use super::naming::Naming;
 use super::painter::{Font, Painter, Pen, Rect};
-use super::{Layout, axes, contours, labels};
+use super::{Layout, axes, contours, labels, rules};
 use crate::charts::layer::{Mark, Shape};
 use crate::charts::{Axis, Figure, Layer, Point, is_finite};
 
@@ -11,9 +11,10 @@ pub fn draw(painter: &mut Painter, figure: &Figure, y_axis: &Axis, size: Point) 
     let (xs, ys) = figure.reach();
     let y = y_axis.fit(&ys, if is_map { 0.0 } else { 0.07 });
     let naming = Naming::choose(painter, figure, size.0);
-    let (margin, top) = (naming.room().0, naming.room().1 + axes::ABOVE);
+    let (margin, key) = naming.room();
+    let top = key + axes::ABOVE + rules::room(figure);
     let bottom = (size.1 - axes::BELOW).max(top + 1.0);
-    let ticks = y_axis.ticks(&y, (((bottom - top) / 34.0) as usize).clamp(3, 8));
+    let ticks = y_axis.ticks(&y, (((bottom - top) / 28.0) as usize).clamp(3, 8));
     let left =
         painter.widest(ticks.iter().map(|(_, text)| text.as_str()), Font::TICK).ceil() + 10.0;
     let plot = Rect { left, top, right: (size.0 - margin.max(8.0)).max(left + 1.0), bottom };
@@ -21,7 +22,7 @@ pub fn draw(painter: &mut Painter, figure: &Figure, y_axis: &Axis, size: Point) 
     let layout = Layout { size, plot, x, y: y.placed(bottom, top) };
 
     naming.draw_key(painter, figure, size.0);
-    axes::draw_y(painter, y_axis, &ticks, &layout, !is_map);
+    axes::draw_y(painter, y_axis, &ticks, &layout, key, !is_map);
     axes::draw_x(painter, &figure.x, &layout);
     let mut isolines = contours::trace(figure, &layout);
     let labels = labels::place(painter, figure, &layout, &mut isolines, &naming);
@@ -37,6 +38,7 @@ pub fn draw(painter: &mut Painter, figure: &Figure, y_axis: &Axis, size: Point) 
             _ => draw_layer(painter, figure, layer, &layout),
         }
     }
+    rules::draw(painter, figure, &layout);
     for (layer, point) in
         figure.markers().filter(|(_, point)| plot.grown(1.0).holds(layout.pixel(*point)))
     {
@@ -63,11 +65,15 @@ pub fn outline(layer: &Layer, layout: &Layout) -> Vec<Point> {
     }
 }
 
-pub fn bar(layout: &Layout, (x, y): Point, width: f64) -> Rect {
-    let (left, right) = (layout.x.pixel(x - width / 2.0), layout.x.pixel(x + width / 2.0));
-    let (end, base) = (layout.y.pixel(y), layout.y.pixel(0.0));
-    let gap = if right - left > 4.0 { 0.5 } else { 0.0 };
-    Rect { left: left + gap, top: end.min(base), right: right - gap, bottom: end.max(base) }
+pub fn bars(layer: &Layer, width: f64, layout: &Layout) -> Vec<Rect> {
+    let bar = |(&(x, height), floor): (&Point, &f64)| {
+        let (left, right) = (layout.x.pixel(x - width / 2.0), layout.x.pixel(x + width / 2.0));
+        let (end, base) = (layout.y.pixel(floor + height), layout.y.pixel(*floor));
+        let gap = if right - left > 4.0 { 0.5 } else { 0.0 };
+        Rect { left: left + gap, top: end.min(base), right: right - gap, bottom: end.max(base) }
+    };
+    let bars = layer.points().iter().zip(&layer.floors);
+    bars.filter(|(point, _)| is_finite(**point)).map(bar).collect()
 }
 
 fn draw_layer(painter: &mut Painter, figure: &Figure, layer: &Layer, layout: &Layout) {
@@ -80,10 +86,6 @@ fn draw_layer(painter: &mut Painter, figure: &Figure, layer: &Layer, layout: &La
         Shape::Horizontal(y) if layout.y.holds(*y) => {
             let y = layout.y.pixel(*y);
             painter.rule((plot.left, y), (plot.right, y), pen(layer, 1.0));
-        }
-        Shape::Vertical(x) if layout.x.holds(*x) => {
-            let x = layout.x.pixel(*x);
-            painter.rule((x, plot.top), (x, plot.bottom), pen(layer, 1.0));
         }
         Shape::Series(Mark::Dots, points) => {
             let revealed = points.iter().filter(|point| figure.reveals(point.0));
@@ -110,9 +112,9 @@ fn draw_layer(painter: &mut Painter, figure: &Figure, layer: &Layer, layout: &La
 fn draw_series(painter: &mut Painter, layer: &Layer, layout: &Layout) {
     let line = outline(layer, layout);
     match &layer.shape {
-        Shape::Series(Mark::Bars { width }, points) => {
-            for point in points.iter().filter(|point| is_finite(**point)) {
-                painter.block(bar(layout, *point, *width), layer.color, 0.7);
+        Shape::Series(Mark::Bars { width }, _) => {
+            for bar in bars(layer, *width, layout) {
+                painter.block(bar, layer.color, 0.65);
             }
         }
         Shape::Series(Mark::Area, _) => {

@@ -1,13 +1,12 @@
 //! The forest plot: a named interval on each row.
 
 use super::painter::{Font, Painter, Pen, Rect};
-use super::{Layout, axes, plane};
+use super::{Layout, axes, rules};
 use crate::charts::axis::Scale;
 use crate::charts::figure::Rows;
-use crate::charts::layer::Shape;
 use crate::charts::{Color, Figure, Interval, Point};
 
-const HEADER_LINE: f64 = 22.0;
+const KEY_LINE: f64 = 22.0;
 
 /// In a narrow frame each name stands above its interval instead of beside it.
 fn is_stacked(width: f64) -> bool {
@@ -15,7 +14,7 @@ fn is_stacked(width: f64) -> bool {
 }
 
 fn row_height(width: f64) -> f64 {
-    if is_stacked(width) { 40.0 } else { 28.0 }
+    if is_stacked(width) { 44.0 } else { 28.0 }
 }
 
 /// How far below the middle of its row an interval is drawn.
@@ -28,8 +27,7 @@ fn has_key(rows: &Rows) -> bool {
 }
 
 fn top(figure: &Figure, rows: &Rows) -> f64 {
-    let has_rule_labels = figure.layers.iter().any(|layer| !layer.label.is_empty());
-    4.0 + HEADER_LINE * f64::from(u8::from(has_key(rows)) + u8::from(has_rule_labels))
+    6.0 + rules::room(figure) + if has_key(rows) { KEY_LINE } else { 0.0 }
 }
 
 pub fn height(figure: &Figure, rows: &Rows, width: f64) -> f64 {
@@ -58,10 +56,16 @@ pub fn draw(painter: &mut Painter, figure: &Figure, rows: &Rows, size: Point) ->
         .placed(plot.top + drop, plot.bottom + drop);
     let layout = Layout { size, plot, x: figure.x.fit(&xs, 0.05).placed(plot.left, plot.right), y };
 
-    for x in axes::draw_x(painter, &figure.x, &layout) {
-        painter.rule((x, plot.top), (x, plot.bottom), Pen::solid(Color::Faint, 1.0));
+    let (ticks, faint) = (axes::draw_x(painter, &figure.x, &layout), Pen::solid(Color::Faint, 1.0));
+    if is_stacked(width) {
+        // Lines between the rows show which interval a name belongs to.
+        for y in (0..intervals.len()).map(|row| plot.top + row as f64 * row_height(width)) {
+            painter.rule((0.0, y), (width, y), faint);
+        }
+    } else {
+        ticks.into_iter().for_each(|x| painter.rule((x, plot.top), (x, plot.bottom), faint));
     }
-    draw_rules(painter, figure, &layout);
+    rules::draw(painter, figure, &layout);
     draw_key(painter, rows);
     for (position, row) in intervals.iter().enumerate() {
         let y = layout.y.pixel(position as f64);
@@ -72,29 +76,6 @@ pub fn draw(painter: &mut Painter, figure: &Figure, rows: &Rows, size: Point) ->
         draw_interval(painter, row, y, &layout);
     }
     layout
-}
-
-fn draw_rules(painter: &mut Painter, figure: &Figure, layout: &Layout) {
-    let plot = layout.plot;
-    let mut taken: Vec<Point> = Vec::new();
-    for layer in &figure.layers {
-        let Shape::Vertical(value) = layer.shape else { continue };
-        if !layout.x.holds(value) {
-            continue;
-        }
-        let (x, font) =
-            (layout.x.pixel(value), Font { color: layer.color, ..Font::TITLE }.centered());
-        painter.rule((x, plot.top - 3.0), (x, plot.bottom), plane::pen(layer, 1.0));
-        let half = painter.width(&layer.label, font) / 2.0;
-        let mut centers =
-            [x, x + half, x - half].into_iter().map(|at| at.min(layout.size.0 - half).max(half));
-        let is_free =
-            |at: &f64| taken.iter().all(|(other, reach)| (at - other).abs() > half + reach + 6.0);
-        if let Some(center) = centers.find(is_free) {
-            painter.text(&layer.label, (center, plot.top - 13.0), font);
-            taken.push((center, half));
-        }
-    }
 }
 
 fn draw_key(painter: &mut Painter, rows: &Rows) {
