@@ -17,7 +17,7 @@ export default async function (bench) {
     const choose = () => page.setInputFiles("input[type=file]", file);
     const ms = await bench.median(3, () => bench.measure(page, "read-file", choose));
     const baseline = Number(new URLSearchParams(page.url().split("?")[1]).get("baseline"));
-    if (Math.abs(baseline - pandas.baseline) > 1e-9) throw new Error(`Read ${baseline}, not ${pandas.baseline}`);
+    if (Math.abs(baseline - pandas.baseline) > 1e-7) throw new Error(`Read ${baseline}, not ${pandas.baseline}`);
     return { ms, pandasMs: pandas.ms };
   }
 

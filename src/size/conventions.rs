@@ -48,9 +48,9 @@ pub fn compare(plan: &Plan) -> Vec<Convention> {
     let of_rate = |rate: f64| rate * (1.0 - rate);
     let variance = if metric.kind == Kind::Rate { of_rate(midway) } else { metric.variance };
 
+    let ratio = if design.test.is_relative { after / before } else { 1.0 };
     let mut sizes = vec![(Formula::Difference, usual(2.0 * variance))];
     if design.test.is_relative {
-        let ratio = after / before;
         sizes.insert(0, (Formula::RelativeLift, usual((1.0 + ratio * ratio) * variance)));
     }
     match metric.kind {
@@ -71,7 +71,10 @@ pub fn compare(plan: &Plan) -> Vec<Convention> {
         Kind::Ratio => {
             let naive = metric.session_variance(midway).zip(metric.sessions);
             sizes.extend(naive.map(|(variance, sessions)| {
-                (Formula::IndependentSessions, usual(2.0 * variance / sessions.per_user))
+                (
+                    Formula::IndependentSessions,
+                    usual((1.0 + ratio * ratio) * variance / sessions.per_user),
+                )
             }));
         }
     }

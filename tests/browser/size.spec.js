@@ -74,7 +74,7 @@ test("loads real files as they are", async ({ page }) => {
   await open(page, "size");
   await choose("cookie-cats.csv");
   await page.locator("select[name=value]").selectOption("retention_7");
-  await expect.poll(async () => Number((await keys(page)).baseline)).toBeCloseTo(16781 / 90189, 8);
+  await expect.poll(async () => Number((await keys(page)).baseline)).toBeCloseTo(16781 / 90189, 6);
   await page.locator("select[name=value]").selectOption("sum_gamerounds");
   await expect(answer(page)).toContainText("One user, with 49,854");
   expect((await keys(page)).metric).toBe("mean");

@@ -402,7 +402,7 @@ fn real_files_give_sensible_plans() {
     assert!(warnings(&stores).contains("unit=LocationID and value=SalesInThousands"));
 
     let retention = run("size?effect=0.02&value=retention_7", "cookie-cats.csv").unwrap();
-    assert_near(number(&retention["baseline"]), (8_502.0 + 8_279.0) / 90_189.0, 1e-9);
+    assert_near(number(&retention["baseline"]), (8_502.0 + 8_279.0) / 90_189.0, 1e-7);
     let rounds = run("size?effect=0.02&value=sum_gamerounds", "cookie-cats.csv").unwrap();
     assert!(warnings(&rounds).contains("One user, with 49,854"));
 

@@ -165,7 +165,7 @@ fn kind(import: &mut Import, columns: &Columns, totals: &Totals) -> Result<Kind>
     }
     let guess = if totals.has_repeats() { 2 } else { usize::from(!totals.is_binary) };
     let measures =
-        [("rate", "Users with any"), ("mean", "Total per user"), ("ratio", "Average per row")];
+        [("rate", "Share of users"), ("mean", "Total per user"), ("ratio", "Mean per row")];
     Ok([Kind::Rate, Kind::Mean, Kind::Ratio]
         [import.pick_described("metric", "Measured as", &measures, guess)?])
 }

@@ -9,8 +9,8 @@ use crate::Result;
 use crate::links::number;
 use crate::tables::{Column, Kind, Table};
 
-/// Enough that a size computed from the link is the size from the file.
-const DIGITS: usize = 10;
+/// Far more than any history supports, and few enough to read in a field.
+const DIGITS: usize = 7;
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     if import.occasion == Occasion::NewFile {
@@ -24,9 +24,9 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         None => !names_history && daily::is_likely(table),
     };
     let could_be_daily = table.first(is_date).is_some() || import.link.get("layout").is_some();
-    let layouts = [("history", "A user or session"), ("daily", "A day's traffic")];
+    let layouts = [("history", "User or session"), ("daily", "Day of traffic")];
     if (could_be_daily || is_daily)
-        && import.pick_described("layout", "Each row is", &layouts, usize::from(is_daily))? == 1
+        && import.pick_described("layout", "Each row is a", &layouts, usize::from(is_daily))? == 1
     {
         ["unit", "value", "denominator"].iter().for_each(|key| import.link.remove(key));
         daily::read(table, import)

@@ -5,7 +5,7 @@ use crate::format::{chance, count, counted, percent, percent_plain, percent_sign
 use crate::size::Adjustment;
 use crate::size::conventions::Convention;
 use crate::size::curves::{Allocation, Week};
-use crate::size::plan::{Plan, Question, Request};
+use crate::size::plan::{Plan, Request};
 use crate::size::simulation::{Outcomes, Trial};
 use serde::Serialize;
 
@@ -112,8 +112,12 @@ impl Report {
     }
 
     pub(super) fn add(&mut self, check: Check) {
+        let power = chance(check.simulated_power);
         self.check = Some(check);
-        self.warnings.extend(self.missed_power().into_iter().chain(self.excess_false_positives()));
+        let miss = self.miss().map(|(verdict, remedy)| {
+            format!("{verdict}: the simulated power is {power}. {remedy}")
+        });
+        self.warnings.extend(miss.into_iter().chain(self.excess_false_positives()));
     }
 
     /// The warnings that are not the simulation's, which the page shows in a place of their own.
@@ -132,36 +136,35 @@ impl Report {
         }
     }
 
-    pub fn missed_power(&self) -> Option<String> {
+    /// Which way the formula missed its power, and what to do about it, if it did.
+    pub fn miss(&self) -> Option<(&'static str, String)> {
         let check = self.check.as_ref().filter(|check| check.is_missed)?;
-        let (found, promised) =
-            (chance(check.simulated_power), percent_significant(self.power, 3).replace(".0%", "%"));
         let is_short = check.simulated_power < self.power;
-        let verdict = if is_short {
-            "The formula falls short here"
-        } else {
-            "The formula errs on the safe side here"
-        };
         let remedy = match check.corrected {
             Some(corrected) => {
-                let users = self.groups_in_words(corrected.n_control, corrected.n_treatment);
+                let (goal, users) = (
+                    percent_plain(self.power),
+                    self.groups_in_words(corrected.n_control, corrected.n_treatment),
+                );
                 let days = corrected
                     .days
                     .map(|days| format!(" ({})", counted(days as f64, "day")))
                     .unwrap_or_default();
                 if is_short {
-                    format!(" To reach {promised}, enrol {users}{days}.")
+                    format!("To reach {goal}, enrol {users}{days}.")
                 } else {
-                    format!(" You would reach {promised} with {users}{days}.")
+                    format!("You would reach {goal} with {users}{days}.")
                 }
             }
-            None if matches!(self.request.question, Question::Power { .. }) => {
-                " Go by the simulated figure.".into()
-            }
-            None => String::new(),
+            None => "Go by the simulated power.".into(),
         };
-        Some(format!(
-            "{verdict}: {found} of simulated tests found the effect, not {promised}.{remedy}"
+        Some((
+            if is_short {
+                "The formula falls short here"
+            } else {
+                "The formula errs on the safe side here"
+            },
+            remedy,
         ))
     }
 
@@ -172,7 +175,7 @@ impl Report {
         (found > promised + noise.max(0.2 * promised).max(3.0 / f64::from(TESTS))).then(|| {
             let (found, promised) = (percent_significant(found, 2), percent_significant(promised, 2));
             format!(
-                "{found} of simulated tests gave a false positive, not {promised}: the usual test is unreliable with so few users or conversions. Plan for a smaller effect, or use equal groups."
+                "The false positive rate is {found}, not {promised}: the usual test is unreliable with so few users or conversions. Plan for a smaller effect, or use equal groups."
             )
         })
     }

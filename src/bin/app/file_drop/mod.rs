@@ -66,14 +66,14 @@ pub fn FileDrop(
             <div class="file-target">
                 <input type="file" hidden node_ref=picker on:change=picked aria-label="File"
                     accept=".csv,.tsv,.tab,.txt,.xlsx,.xlsm,text/*" />
+                <p class="file-note file-hint">
+                    {hint} " Drop a CSV, TSV or Excel file here; it never leaves your computer."
+                </p>
                 <div class="button-row">
                     {button("Choose a file", move || picker.get_untracked().iter().for_each(|p| p.click()))}
                     {quiet_button("Paste cells", move || is_pasting.update(|is| *is = !*is))}
                     {(!example.is_empty()).then(|| quiet_button("Try an example", move || open_example(session, example)))}
                 </div>
-                <p class="file-note file-hint">
-                    {hint} " Drop a CSV, TSV or Excel file here; it never leaves your computer."
-                </p>
                 {when(move || is_pasting.get(), move || paste_box(session, is_pasting))}
             </div>
             {when(move || session.name.read().is_some(), move || held_file(session))}
@@ -204,11 +204,11 @@ fn follow_link(form: Form, session: Session, reread_on: &'static [&'static str])
         else {
             return;
         };
-        let mut written = import
-            .choices
-            .iter()
-            .filter(|choice| import.link.get(&choice.key).is_some())
-            .peekable();
+        // A key with a default is in every link, so it tells nothing.
+        let is_written = |key: &str| {
+            import.link.get(key).is_some() && Link::new(link.page).get_or_default(key).is_empty()
+        };
+        let mut written = import.choices.iter().filter(|choice| is_written(&choice.key)).peekable();
         if written.peek().is_some() && written.all(|choice| link.get(&choice.key).is_none()) {
             session.close();
         }

@@ -106,10 +106,15 @@ fn promise(report: &Report) -> String {
         Adjustment::Dunnett => ", for all treatments together by Dunnett's correction",
         Adjustment::None => ", for each treatment, with no correction",
     };
+    let null = if design.test.margin > 0.0 {
+        "If the harm equals that margin"
+    } else {
+        "If there is no effect"
+    };
     let is_halved = significance.is_two_sided && !design.counts_both_tails();
     let alpha = percent_plain(significance.alpha / if is_halved { 2.0 } else { 1.0 });
     format!(
-        "{truth}, the chance of {outcome} (the power) is {power}. The risk of a false positive is {alpha} ({sides}{correction})."
+        "{truth}, the chance of {outcome} (the power) is {power}. {null}, the risk of a false positive is {alpha} ({sides}{correction})."
     )
 }
 
@@ -152,24 +157,25 @@ fn verdicts(report: &Report) -> Vec<AnyView> {
     let Some(check) = &report.check else {
         return vec![notice(Tone::Muted, "Checking by simulation…")];
     };
-    let misses = [report.missed_power(), report.excess_false_positives()];
-    let is_sound =
-        (!check.is_missed || check.simulated_power > report.power) && misses[1].is_none();
-    let power = result("simulated_power", check.simulated_power, chance(check.simulated_power));
-    let false_positives = check.simulated_false_positive_rate;
-    let false_positives =
-        result("simulated_false_positive_rate", false_positives, chance(false_positives));
-    let misses: String = misses.into_iter().flatten().map(|miss| miss + " ").collect();
-    let opening = if misses.is_empty() { "Checked by simulation: in " } else { "In " };
-    let mut verdicts = vec![
-        view! {
-            <p class=if is_sound { "notice good" } else { "notice warn" }>
-                {format!("{misses}{opening}{} simulated tests, the power was ", count(TESTS.into()))}
-                {power} " and the false positive rate " {false_positives} "."
-            </p>
-        }
-        .into_any(),
-    ];
+    let is_short = check.is_missed && check.simulated_power < report.power;
+    let excess = report.excess_false_positives();
+    let (verdict, remedy) = report.miss().unwrap_or(("Checked by simulation", String::new()));
+    let rate = |name, rate| result(name, rate, chance(rate));
+    let class = match (is_short, &excess) {
+        (true, _) => "notice warn",
+        (false, Some(_)) => "notice plain",
+        (false, None) => "notice good",
+    };
+    let found = view! {
+        <p class=class>
+            {format!("{verdict}: in {} simulated tests, the power was ", count(TESTS.into()))}
+            {rate("simulated_power", check.simulated_power)} " and the false positive rate "
+            {rate("simulated_false_positive_rate", check.simulated_false_positive_rate)}
+            {format!(". {remedy}")}
+        </p>
+    };
+    let mut verdicts = vec![found.into_any()];
+    verdicts.extend(excess.map(|excess| notice(Tone::Warn, excess)));
     if let Some(naive) = check.naive {
         let message = format!(
             "A calculator that takes every session for a separate user would ask for {}, which has a power of {}. Analysing the test that way too would give false positives {} of the time.",

@@ -18,7 +18,7 @@ pub fn trade_offs(job: Job<Report>) -> AnyView {
             <Chart title="Users needed by effect" figure=figure(users_by_effect)
                 caption="Half the effect takes about four times the users." />
             <Chart title figure=figure(power_over_time)
-                caption="The chance of detecting the effect, if you decide once, at that point." />
+                caption="The chance of detecting the effect if you stop there." />
         </div>
     };
     section("What more users would buy", "The point on each curve is this plan.", charts.into_any())
@@ -36,7 +36,7 @@ pub fn outcomes(job: Job<Report>) -> AnyView {
             )
         } else {
             format!(
-                "The test will be significant if it observes {} or more, give or take: the minimum observed difference. If a result that small would not be worth shipping, plan for a larger effect.",
+                "The test will call its result real (significant) if it observes {} or more, give or take. This is the minimum observed difference. If a result that small would not be worth shipping, plan for a larger effect.",
                 movement(design, least)
             )
         };
@@ -128,9 +128,13 @@ fn histogram(report: &Report) -> Option<Figure> {
         Layer::bars(bins.map(bar).collect::<Vec<_>>(), width)
     };
     let least = report.minimum_observed_difference;
+    // The room above the bars is for the labels.
+    let tallest = check.outcomes.histogram.iter().flatten().fold(1, |most, &tests| most.max(tests));
     let figure = Figure::new(
         effect_axis(units, "Observed effect"),
-        Axis::new("Simulated tests", format::compact).exact(format::count).including(0.0),
+        Axis::new("Simulated tests", format::compact)
+            .exact(format::count)
+            .range(0.0, 1.3 * f64::from(tallest)),
     )
     .with(bars(0).label("Not significant").color(Color::Muted))
     .with(bars(1).label("Significant"))

@@ -75,7 +75,7 @@ pub fn main() -> Vec<Field> {
             .then(forget_windows)
             .half(),
         baseline("Baseline per session", "ratio")
-            .help("Or per order: 0.06 if 6% of sessions convert, or 54.20 of revenue."),
+            .help("0.06 if 6% of sessions convert, or 54.20 of revenue per order."),
         Field::number("h", "Variance per user (h)")
             .help("A file of sessions gives it.")
             .when(is_ratio)

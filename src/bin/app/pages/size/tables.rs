@@ -3,7 +3,7 @@
 use super::words::Units;
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
-use liftgauge::format::{NO_VALUE, chance, count, counted, percent, percent_plain, signed};
+use liftgauge::format::{NO_VALUE, chance, count, percent, percent_plain, signed};
 use liftgauge::jobs::size::Report;
 use liftgauge::size::conventions::Formula;
 
@@ -40,10 +40,17 @@ fn by_week(report: &Report) -> Table {
     let optional = |value: Option<f64>, show: &dyn Fn(f64) -> String| {
         value.map_or_else(|| Cell::figures(NO_VALUE), |value| Cell::number(show(value), value))
     };
+    let traffic = report.request.traffic.as_ref();
+    let is_projected =
+        |week: u32| traffic.is_some_and(|traffic| traffic.is_projected(7.0 * f64::from(week)));
     let rows = report.by_week.iter().map(|week| {
         vec![
-            Cell::text(counted(week.week.into(), "week")),
-            users(week.users),
+            Cell::text(week.week.to_string()),
+            if is_projected(week.week) {
+                users(week.users).note("projected")
+            } else {
+                users(week.users)
+            },
             optional(week.effect, &|effect| units.signed(effect)),
             optional(week.power, &chance),
         ]
@@ -51,7 +58,7 @@ fn by_week(report: &Report) -> Table {
     let detectable = format!("Detectable at {} power", percent_plain(report.request.goal));
     let power = format!("Power for {}", units.signed(report.effect));
     let own = report.by_week.iter().position(|week| Some(week.week.into()) == report.weeks);
-    highlighted(Table::new(["Length", "Users in all", &detectable, &power]).rows(rows), own)
+    highlighted(Table::new(["Weeks", "Users in all", &detectable, &power]).rows(rows), own)
 }
 
 fn highlighted(table: Table, row: Option<usize>) -> Table {
@@ -69,7 +76,7 @@ pub fn comparisons(job: Job<Report>) -> AnyView {
         |report| !report.conventions.is_empty(),
         "Why does another calculator differ?",
         "The same question under other formulas",
-        "Each formula estimates the noise in its own way. All rows are for two equal groups, without CUPED, at this plan's power and false positive rate per treatment.",
+        "Each formula estimates the noise in its own way. All rows are for two equal groups, without any use of earlier behaviour, at this plan's power and false positive rate per treatment.",
         conventions as fn(&Report) -> Table,
     );
     let splits = card(
