@@ -1,4 +1,4 @@
-"""Prints public/examples/monitor-daily.csv: a simulated test of three variants and three metrics."""
+"""Prints public/examples/monitor-daily.csv: a simulated test of three variants."""
 
 import datetime
 
