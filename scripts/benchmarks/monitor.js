@@ -2,7 +2,7 @@
 
 const TESTS = 10_000;
 const LOOKS = 100;
-const SCENARIO = `baseline=0.1&tau=1e-4&effect=0.1&traffic=1000&days=${LOOKS}&simulate=1`;
+const SCENARIO = `baseline=0.1&tau=1e-4&effect=0.1&traffic=1000&days=${LOOKS}`;
 const PLAYBACK_MS = 5000;
 
 /** @param {import("../lib/bench.js").Bench} bench */
@@ -13,7 +13,7 @@ export default async function (bench) {
 
 /** @param {import("../lib/bench.js").Bench} bench */
 async function falseAlarms(bench) {
-  const page = await bench.open(`monitor?${SCENARIO}&aa=${TESTS}`);
+  const page = await bench.open(`monitor?${SCENARIO}&users=500:500&conversions=50:50&aa=${TESTS}`);
   const again = page.getByRole("button", { name: "Run new tests" });
   const ours = await bench.median(5, () => bench.measure(page, "aa", () => again.click()));
   const numpy = bench.python("monitor.py", TESTS, LOOKS);
@@ -31,7 +31,7 @@ async function falseAlarms(bench) {
 
 /** @param {import("../lib/bench.js").Bench} bench */
 async function playback(bench) {
-  const page = await bench.open(`monitor?${SCENARIO}`);
+  const page = await bench.open(`monitor?${SCENARIO}&simulate=1`);
   const play = page.getByRole("button", { name: "Play" });
   await play.evaluate((button) => button.scrollIntoView({ block: "start" }));
   let framesASecond = 0;

@@ -99,6 +99,23 @@ test("pasted daily rows are recognised, and the user can overrule that", async (
   await expect(page.locator(".problem-message")).toContainText("Row 2: the users of “A” fall from 1,000 to 900");
 });
 
+test("a metric and a variant are added and removed without moving a figure", async ({ page }) => {
+  await open(page, TYPED);
+  await page.getByText("Metrics and variants", { exact: true }).click();
+  await press(page, "Add metric");
+  await page.getByLabel("Name, metric 2").fill("Spend");
+  await page.getByLabel("Kind, metric 2").selectOption("mean");
+  const row = { "A average": "5", "A variance": "4", "B average": "6", "B variance": "4" };
+  for (const [column, text] of Object.entries(row)) await page.getByLabel(`${column}, day 2`).fill(text);
+  await expect(headline(page)).toHaveText("B wins on Spend.");
+  await press(page, "Add variant");
+  await expect(page.locator(".answer-body thead th")).toHaveCount(3);
+  await press(page, "Remove variant 3");
+  await press(page, "Remove metric 2");
+  await expect(headline(page)).toContainText("Keep going");
+  await expect.poll(() => keys(page)).toMatchObject({ names: "Orders", conversions: "100:112,200:230" });
+});
+
 test("a bad figure marks its own cell and nothing is lost", async ({ page }) => {
   await open(page, TYPED);
   const cell = page.getByLabel("B conversions, day 2");
@@ -122,24 +139,25 @@ test("a file of daily figures gives the grid of metrics by variants", async ({ p
   const file = "public/examples/monitor-daily.csv";
   await open(page, "monitor");
   await load(page, file);
-  await expect(headline(page)).toHaveText("Short form wins on Sign-ups. Pop-up loses on minutes.");
+  await expect(headline(page)).toHaveText("Short form wins on Sign-ups. Video loses on minutes.");
   await expect(page.locator(".answer-body tbody tr")).toHaveCount(3);
   expect(commandLine(page.url()).tests).toEqual(commandLine("monitor?effect=0.1", file).tests);
-  await page.getByLabel("Comparison in the charts").selectOption({ label: "Pop-up on minutes" });
+  await page.getByLabel("Comparison in the charts").selectOption({ label: "Video on minutes" });
   await expect(page.locator(".monitor-status")).toContainText("Loser");
-  await expect(page.getByLabel("Pop-up variance, day 1", { exact: true })).toBeVisible();
+  await expect(page.getByLabel("Video variance, day 1", { exact: true })).toBeVisible();
 });
 
 test("the ASOS file loads with a choice of experiment", async ({ page }) => {
   const file = realFile("asos.csv");
   await open(page, "monitor?tau=1e-5&baseline=0.1");
   await load(page, file);
-  await expect(page.locator("select[name=experiment] option")).toHaveCount(78);
+  await expect(page.locator("select[name=experiment] option:not([value=''])")).toHaveCount(78);
   await page.locator("select[name=experiment]").selectOption("162a38");
   await expect.poll(async () => (await keys(page)).users).toMatch(/^1331089:1332171,/);
   await page.locator("select[name=metrics]").selectOption("1");
   await expect(page.locator(".subline")).toContainText("enough on day 38");
   expect(1 - (await result(page, "significance"))).toBeCloseTo(0.0014688, 7);
+  await expect(headline(page)).toContainText("But the latest results cast doubt on this.");
 });
 
 test("a plan with no results shows when to expect a verdict, and can be simulated", async ({ page }) => {
@@ -162,6 +180,7 @@ test("the studies run on request and agree with the command line", async ({ page
   await page.getByLabel("At these shares of users").fill("30, 45, 100");
   await expect.poll(async () => (await keys(page)).looks).toBe("0.3,0.45,1");
   await settled(page);
+  expect(await page.evaluate(() => performance.getEntriesByName("aa").length)).toBeGreaterThan(0);
   const expected = commandLine(page.url());
   expect(await result(page, "always_valid")).toBe(expected.false_alarms.always_valid);
   expect(await result(page, "peeking")).toBe(expected.false_alarms.peeking);

@@ -3,12 +3,15 @@
 use crate::links::monitor::results::{Results, day_of};
 use crate::links::monitor::totals::Totals;
 use crate::links::number;
+use crate::monitor::mixture::Estimate;
 use crate::monitor::watch::{Track, Verdict};
 use crate::posterior::Kind;
 use serde::{Serialize, Serializer};
 
 /// The pace of a test is measured over a week, which evens out weekends.
 const PACE_DAYS: f64 = 7.0;
+/// A verdict comes at a z of about 3, from which a real and steady effect seldom falls to this.
+const FADED_Z: f64 = 1.0;
 
 /// A look's label: in JSON, a number if it is one.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +66,8 @@ pub struct Test {
     /// More users, in all variants, until a verdict if the difference stays as it is.
     pub users_needed: Option<f64>,
     pub drifted: bool,
+    /// There is a verdict, but the latest results show next to no sign of it.
+    pub faded: bool,
     /// Why this look adds no evidence.
     pub reason: Option<&'static str>,
 }
@@ -91,6 +96,10 @@ impl History {
         let counted = track.looks.iter().take(look + 1).rfind(|look| look.estimate.is_ok());
         let more = counted.and_then(|look| Some((look.growth? - 1.0) * look.users()?));
         let verdict = now.map_or(Verdict::Undecided, |look| look.verdict);
+        let has_faded = |estimate: Estimate| {
+            Verdict::of(estimate.difference, series.lower_is_better) != verdict
+                || estimate.z().abs() < FADED_Z
+        };
         Test {
             metric: series.metric.clone(),
             variant: series.variant.clone(),
@@ -104,6 +113,8 @@ impl History {
             tau: track.tau,
             users_needed: more.filter(|_| !verdict.is_decided()).map(|n| (n / series.share).ceil()),
             drifted: now.is_some_and(|look| look.has_drifted),
+            faded: verdict.is_decided()
+                && counted.and_then(|look| look.estimate.ok()).is_some_and(has_faded),
             reason: now.map_or(Some("there are no results yet"), |look| {
                 look.estimate.err().map(|wait| wait.reason())
             }),

@@ -5,7 +5,7 @@ mod notices;
 pub mod studies;
 mod tasks;
 
-pub use notices::drift;
+pub use notices::doubts;
 pub use tasks::TASKS;
 
 use super::{Publish, Runner};
@@ -179,7 +179,7 @@ async fn judge(
     let tests = history.tests(history.last());
     let notices = [request.warnings.clone(), notices::gaps(&history)].concat();
     Ok(Report {
-        warnings: notices.iter().cloned().chain(notices::drift(&tests)).collect(),
+        warnings: notices.iter().cloned().chain(notices::doubts(&tests)).collect(),
         tests,
         totals: if is_daily { Totals::Daily } else { Totals::Cumulative },
         srm_p: None,

@@ -44,17 +44,29 @@ pub fn gaps(history: &History) -> Vec<String> {
     kinds.into_iter().filter_map(notice).collect()
 }
 
-pub fn drift(tests: &[Test]) -> Option<String> {
-    let name = |test: &Test| format!("{} on {}", quoted(&test.variant), quoted(&test.metric));
-    let names: Vec<String> = tests.iter().filter(|test| test.drifted).map(name).collect();
-    (!names.is_empty()).then(|| {
+/// The verdicts that later results call into question.
+pub fn doubts(tests: &[Test]) -> Vec<String> {
+    let names = |is_hit: fn(&Test) -> bool| {
+        let name = |test: &Test| {
+            format!("{} on the metric {}", quoted(&test.variant), quoted(&test.metric))
+        };
+        let names: Vec<String> = tests.iter().filter(|test| is_hit(test)).map(name).collect();
+        (!names.is_empty()).then(|| few(names))
+    };
+    let drift = names(|test| test.drifted).map(|names| {
         format!(
-            "The effect of {} has drifted: no single difference fits both the earlier and the later \
-             results, so there is no interval. The verdict rests on the look with the most evidence \
-             and may no longer hold. Look for a novelty effect or a change in traffic.",
-            few(names)
+            "The effect of {names} has drifted: no single difference fits both the earlier and the \
+             later results, so there is no range. The verdict rests on the look with the most evidence \
+             and may no longer hold. Look for a novelty effect or a change in traffic."
         )
-    })
+    });
+    let fading = names(|test| test.faded && !test.drifted).map(|names| {
+        format!(
+            "The latest results no longer bear out the verdict for {names}, which rests on an earlier \
+             look. Check that look's row for an error before you act."
+        )
+    });
+    drift.into_iter().chain(fading).collect()
 }
 
 /// A list that stays short.

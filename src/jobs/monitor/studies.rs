@@ -25,7 +25,7 @@ pub const PLAN_TESTS: u32 = 10_000;
 const PLAN_BATCH: u32 = 1_000;
 const AA_BATCH: u32 = 500;
 /// More would blur into one another.
-const PATHS_DRAWN: u32 = 200;
+const PATHS_DRAWN: u32 = 120;
 
 /// The focused comparison as a test to plan. What the link leaves out comes from the first look that
 /// counts, so that a plan does not move as results arrive; only the traffic is the latest.

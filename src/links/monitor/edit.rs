@@ -30,8 +30,12 @@ pub fn next_time(link: &Link, row: usize) -> String {
         .unwrap_or_default()
 }
 
-pub fn remove_figures(link: &mut Link, row: usize) {
-    FIGURE_KEYS.iter().for_each(|key| remove_item(link, key, row));
+pub fn set_time(link: &mut Link, row: usize, time: &str) {
+    set_item(link, "time", row, time);
+}
+
+pub fn remove_row(link: &mut Link, row: usize) {
+    FIGURE_KEYS.iter().chain(&["time"]).for_each(|key| remove_item(link, key, row));
 }
 
 pub fn add_metric(link: &mut Link) {

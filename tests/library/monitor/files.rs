@@ -175,6 +175,8 @@ fn asos_experiments_match_numpy() {
         let test = &liftgauge::run(&link, Some(&path)).unwrap()["tests"][0];
         assert_near(number(&test["p"]), p, 5e-5 * p);
         assert_eq!(test["decided_at"], decided_at);
+        // The one row at time 38 stands far from the rows before and after it.
+        assert!(experiment != "162a38" || test["faded"] == true);
     }
 }
 

@@ -155,6 +155,19 @@ fn a_drifting_effect_has_no_interval_and_says_so() {
 }
 
 #[test]
+fn a_verdict_that_rests_on_one_odd_row_is_flagged() {
+    let link = "monitor?effect=0.2&users=8000:8000,9000:9000,10000:10000&conversions=800:800,900:";
+    let (odd, steady) =
+        (answer(&format!("{link}1040,1000:1040")), answer(&format!("{link}1040,1000:1160")));
+    assert_eq!(
+        (&odd["tests"][0]["verdict"], &odd["tests"][0]["faded"]),
+        (&json!("winner"), &json!(true))
+    );
+    assert!(warns(&odd, "no longer bear out"));
+    assert_eq!((&steady["tests"][0]["faded"], &steady["warnings"]), (&json!(false), &json!([])));
+}
+
+#[test]
 fn the_split_is_checked_against_the_plan() {
     let link = "monitor?users=9480:520&conversions=900:50";
     assert!(warns(&answer(link), "sample ratio mismatch"));

@@ -38,12 +38,13 @@ fn content(form: Form, job: Job<Report>) -> AnyView {
     let rates = job.show(|report| report.false_alarms.as_ref().map_or_else(nothing, rates));
     let content = view! {
         {rates}
+        <div class="button-row">{button("Run new tests", move || super::draw_again(form))}</div>
         <Chart title="Some of the tests" figure=figure(paths)
             caption="Evidence (z) is the difference divided by its usual chance size. It wanders, and the \
                 red paths wander over the line at which an ordinary test calls a result." />
         <Chart title="False alarms so far" figure=figure(by_day)
             caption="Peeking adds false alarms for as long as the test runs. Post-hoc power only does so \
-                more slowly: try 365 looks. This page's method never passes the promise." />
+                more slowly: try 365 looks. This page's method stays under the promise." />
     };
     stack(vec![
         form.fields(vec![
@@ -51,7 +52,6 @@ fn content(form: Form, job: Job<Report>) -> AnyView {
             Field::number("days", "Daily looks").half(),
         ]),
         job.frame(content.into_any()),
-        quiet_button("Run new tests", move || super::draw_again(form)),
     ])
 }
 

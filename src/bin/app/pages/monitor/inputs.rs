@@ -18,8 +18,8 @@ pub fn main(form: Form, job: Job<Report>) -> AnyView {
     let is_simulated = move || form.with(is_simulated);
     let own_results = move || {
         view! {
-            {results::view(form)}
             <FileDrop hint=FILE_HINT example="examples/monitor-daily.csv" reread_on=&["totals"] />
+            {results::view(form)}
         }
         .into_any()
     };
@@ -37,9 +37,9 @@ pub fn main(form: Form, job: Job<Report>) -> AnyView {
                 .when(|link, _| link.list("direction").len() <= 1)
                 .half(),
         ]),
-        when(move || form.with(is_assumed), move || assumptions(form)),
         when(is_simulated, move || simulation(form)),
         when(move || !is_simulated(), own_results),
+        when(move || form.with(is_assumed), move || assumptions(form)),
         disclosure("Metrics and variants", move || stack(vec![metrics(form), variants(form)])),
     ])
 }

@@ -10,6 +10,9 @@ use liftgauge::monitor::watch::Look;
 use liftgauge::numerics::normal;
 use std::sync::Arc;
 
+/// Low enough for the controls and all three charts to share a screen.
+const HEIGHT: f64 = 250.0;
+
 /// The comparison on show.
 #[derive(Clone)]
 struct Shown {
@@ -51,7 +54,7 @@ fn charts(form: Form, shown: Memo<Option<Shown>>) -> AnyView {
         <p class="monitor-status">{dynamic(status)}</p>
         <Chart title="The difference and its likely range" figure=figure(Shown::difference)
             caption="The range narrows as users arrive. There is a verdict once it leaves out zero." />
-        <div class="chart-pair">
+        <div class="chart-pair monitor-pair">
             <Chart title="How large a difference decides" figure=figure(Shown::boundaries)
                 caption="Crossing a solid line is a verdict. The dashed lines are an ordinary \
                     fixed-length test's, which are valid only if you look once." />
@@ -76,7 +79,7 @@ impl Shown {
     fn status(&self, look: usize) -> AnyView {
         let (series, look) = (self.series(), look.min(self.history.last()));
         let test = self.history.test(series, look);
-        let (verdict, tone, _) = words::verdict(test.verdict);
+        let (verdict, tone) = words::standing(&test);
         let in_units = |number: String| number + words::unit(series.kind);
         let parts = [
             test.difference
@@ -100,7 +103,7 @@ impl Shown {
         let axis =
             ends[ends.len() / 6..].iter().flatten().fold(axis, |axis, &end| axis.including(end));
         let zero = Layer::horizontal(0.0).thin();
-        Figure::new(words::time_axis(&self.history), axis).with(zero)
+        Figure::new(words::time_axis(&self.history), axis).with(zero).height(HEIGHT)
     }
 
     fn observed(&self) -> Vec<Layer> {
@@ -156,5 +159,6 @@ impl Shown {
         )
         .with(Layer::horizontal(needed).label(label).dashed())
         .with(mark.name("Significance"))
+        .height(HEIGHT)
     }
 }

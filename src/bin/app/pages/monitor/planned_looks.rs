@@ -30,8 +30,9 @@ fn content(form: Form, job: Job<Report>) -> AnyView {
         move |make: fn(&Report) -> Option<Table>| Signal::derive(move || make(&*job.report()?));
     let content = view! {
         <DataTable title="Three approaches" table=table(approaches)
-            caption="Users are those of the two groups together, if the lift you expect is real. The \
-                first two treat this comparison as the only one that matters." />
+            caption="Users are those of the two groups together, if the lift you expect is real; \
+                percentages compare with the fixed length. The first two treat this comparison as \
+                the only one." />
         <Chart title="The evidence that each approach asks for"
             figure=Signal::derive(move || boundaries(&*job.report()?))
             caption="Evidence (z) is the difference divided by its standard error, the usual size of \
@@ -82,9 +83,15 @@ fn verdict_cell(verdict: Verdict, decided_at: Option<&Time>, is_over: bool) -> C
 fn approaches(report: &Report) -> Option<Table> {
     let (looks, own, goal) =
         (report.planned_looks.as_ref()?, &report.plan.as_ref()?.own, report.scenario?.power);
-    let extra =
-        |users: f64| format::signed(format::percent(users / looks.fixed.max_users - 1.0, 0));
-    let mean = |users: f64| Cell::number(words::about(users), users).note(extra(users));
+    let extra = |users: f64| match users == looks.fixed.max_users {
+        true => String::new(),
+        false => format::signed(format::percent(users / looks.fixed.max_users - 1.0, 0)),
+    };
+    let mean = |users: f64| {
+        let shown =
+            if users == looks.fixed.max_users { format::count(users) } else { words::about(users) };
+        Cell::number(shown, users).note(extra(users))
+    };
     let row = |name: &str, when: String, schedule: &Schedule, result: &str| {
         let most =
             Cell::number(format::count(schedule.max_users), schedule.max_users).result(result);

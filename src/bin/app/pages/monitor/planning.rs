@@ -10,7 +10,7 @@ use liftgauge::monitor::planning::{OWN_TUNING, TUNINGS};
 use liftgauge::monitor::scenario::Scenario;
 
 const TUNING_NAMES: [&str; TUNINGS.len()] =
-    ["A quarter of it", "Half of it", "Your lift", "Twice it", "Four times it"];
+    ["¼ of the lift", "½ of the lift", "Your lift", "2× the lift", "4× the lift"];
 
 pub fn view(form: Form) -> AnyView {
     Offer {
@@ -112,7 +112,10 @@ fn power(plan: &Plan, scenario: &Scenario) -> Figure {
     let once =
         by_day(&plan.own).map(|(day, _)| (day, scenario.fixed_power(day * scenario.traffic)));
     let other = |(tuning, label): (usize, &str)| {
-        Layer::line(by_day(&plan.tunings[tuning])).label(label).thin().color(Color::Muted)
+        Layer::line(by_day(&plan.tunings[tuning]))
+            .label(label)
+            .thin()
+            .color(Color::Series(1 + tuning / 2))
     };
     frame(plan, Axis::new("Power", format::percent_plain).range(0.0, 1.0))
         .with_all([(0, "Tuned for ¼"), (4, "Tuned for 4×")].map(other))

@@ -1,6 +1,6 @@
 //! The table of results, a row a day. It shows one metric at a time.
 
-use super::inputs;
+use super::{inputs, words};
 use crate::prelude::*;
 use liftgauge::links::monitor::edit;
 use liftgauge::links::monitor::labels::{Labels, whose};
@@ -30,12 +30,14 @@ pub fn view(form: Form) -> AnyView {
     let sheet = Memo::new(move |_| form.with(Sheet::of));
     let table = move || {
         let sheet = sheet.get();
-        untrack(|| form.rows(sheet.rows()))
+        // Untracked, so that typing a date does not rebuild the table under the user's hands.
+        let has_dates = form.peek().list("time").iter().any(|time| time.len() > 6);
+        untrack(|| form.rows(sheet.rows(has_dates)))
     };
     let clear = move || quiet_button("Clear the table", move || form.update(edit::clear));
     view! {
         {form.field(inputs::focus_field("Comparison in the table"))}
-        {dynamic(table)}
+        <div class="monitor-table">{dynamic(table)}</div>
         <div class="monitor-clear">{when(move || !form.with(inputs::is_waiting), clear)}</div>
         {form.field(Field::choice("totals", "The rows are", TOTALS).segmented())}
     }
@@ -70,30 +72,39 @@ impl Sheet {
         Self { shape, labels, metric, columns }
     }
 
-    fn rows(&self) -> Rows {
+    fn rows(&self, has_dates: bool) -> Rows {
         let metric = self.metric;
         let column = |(&(variant, key), own_key): (&(usize, &'static str), &'static str)| {
             let (reader, writer) = (self.shape.clone(), self.shape.clone());
             let noun = if key == "mean" { "average" } else { key };
-            Field::number(own_key, format!("{} {noun}", self.labels.variants[variant]))
-                .optional("")
-                .bind(
-                    move |link, row| reader.cell(link, key, row, metric, variant),
-                    move |link, row, text| {
-                        writer.set_cell(link, key, [row, metric, variant], &text)
-                    },
-                )
+            Field::number(
+                own_key,
+                format!("{} {noun}", words::named("Variant", &self.labels.variants[variant])),
+            )
+            .optional("")
+            .width(0.8)
+            .bind(
+                move |link, row| reader.cell(link, key, row, metric, variant),
+                move |link, row, text| writer.set_cell(link, key, [row, metric, variant], &text),
+            )
         };
-        let day = Field::text("time", "Day").fresh(edit::next_time);
+        let time = |link: &Link, row: usize| {
+            let time = link.list("time").into_iter().nth(row).filter(|time| !time.is_empty());
+            time.unwrap_or_else(|| (row + 1).to_string())
+        };
+        let day = Field::text("time", "Day")
+            .bind(time, |link, row, time| edit::set_time(link, row, &time))
+            .fresh(edit::next_time)
+            .width(if has_dates { 1.2 } else { 0.8 });
         let columns = std::iter::once(day).chain(self.columns.iter().zip(COLUMN_KEYS).map(column));
         Rows::new(
-            format!("Results for {}", super::words::named("metric", &self.labels.metrics[metric])),
+            format!("Results for {}", words::named("metric", &self.labels.metrics[metric])),
             "day",
             columns.collect(),
         )
         .help("Type or paste a row a day. The link keeps them, ready for tomorrow's row.")
         .rows(1, MAX_LOOKS)
         .count(layout::rows)
-        .on_remove(edit::remove_figures)
+        .on_remove(edit::remove_row)
     }
 }

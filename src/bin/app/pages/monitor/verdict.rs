@@ -4,7 +4,7 @@ use super::words;
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
 use liftgauge::jobs::monitor::history::{History, Series, Test};
-use liftgauge::jobs::monitor::{Report, drift};
+use liftgauge::jobs::monitor::{Report, doubts};
 use liftgauge::links::monitor::totals::Totals;
 use liftgauge::monitor::watch::Verdict;
 
@@ -16,16 +16,16 @@ pub fn view(form: Form, report: &Report) -> AnyView {
         return forecast(report);
     }
     let (history, tests) = (&report.history, &report.tests);
-    let warning = |tone, message: Option<String>| message.map_or_else(nothing, |m| notice(tone, m));
+
     let figures = match &tests[..] {
         [test] => key_figures(history, test),
         _ => grid(history, tests),
     };
     view! {
-        {warning(Tone::Bad, report.mismatch.clone())}
+        {report.mismatch.as_ref().map_or_else(nothing, |message| notice(Tone::Bad, message))}
         <p class="headline">{headline(report)}</p>
         <p class="subline">{advice(report)}</p>
-        {warning(Tone::Warn, drift(tests))}
+        {stack(doubts(tests).into_iter().map(|message| notice(Tone::Warn, message)).collect())}
         {figures}
         {basis(form, report)}
     }
@@ -61,6 +61,8 @@ fn headline(report: &Report) -> String {
     }
     if report.mismatch.is_some() {
         sentences.insert(0, "Check the split first.".into());
+    } else if tests.iter().any(|test| test.faded) {
+        sentences.push("But the latest results cast doubt on this.".into());
     } else if tests.iter().any(|test| test.drifted) {
         sentences.push("But the effect has changed over time.".into());
     }
@@ -76,7 +78,7 @@ fn advice(report: &Report) -> String {
         tests.iter().zip(&history.series).partition(|(test, _)| test.verdict.is_decided());
     let mut sentences = Vec::new();
     if let Some((first, _)) = decided.first() {
-        let is_sound = report.mismatch.is_none() && decided.iter().all(|(test, _)| !test.drifted);
+        let is_sound = report.mismatch.is_none() && !tests.iter().any(words::is_in_doubt);
         if is_sound {
             sentences.push(
                 if open.is_empty() { "You can stop." } else { "You can act on this now." }.into(),
@@ -99,9 +101,11 @@ fn advice(report: &Report) -> String {
     match (needs.min_by(|a, b| a.0.total_cmp(&b.0)), open.first()) {
         (Some((users, test, series)), _) => {
             let pace = history.pace(series, history.last());
-            let days = pace.map(|pace| (users * series.share / pace).ceil());
-            let days =
-                days.map(|days| format!(", or {} at this pace", format::counted(days, "day")));
+
+            let days = pace.map(|pace| match (users * series.share / pace).ceil() {
+                days @ ..=365.0 => format!(", or {} at this pace", format::counted(days, "day")),
+                _ => ", or over a year at this pace".into(),
+            });
             let subject = match tests.len() {
                 1 => "a verdict".into(),
                 _ => format!(
@@ -170,10 +174,12 @@ fn key_figures(history: &History, test: &Test) -> AnyView {
 
 fn grid(history: &History, tests: &[Test]) -> AnyView {
     let variants = tests.iter().take_while(|test| test.metric == tests[0].metric).count();
-    let heading = |test: &Test| format!("{} against {}", test.variant, history.control);
+    let heading = |test: &Test| {
+        format!("{} against {}", words::named("Variant", &test.variant), history.control)
+    };
     let headings = std::iter::once("Metric".into()).chain(tests[..variants].iter().map(heading));
     let cell = |(test, series): (&Test, &Series)| {
-        let (verdict, tone, _) = words::verdict(test.verdict);
+        let (verdict, tone) = words::standing(test);
         let range = match (test.interval, test.reason) {
             (Some(interval), _) => words::range(series.kind, interval) + words::unit(series.kind),
             _ if test.drifted => "drifted".into(),
@@ -185,7 +191,7 @@ fn grid(history: &History, tests: &[Test]) -> AnyView {
         cell.tone(tone).note(range + &significance.unwrap_or_default())
     };
     let row = |(tests, series): (&[Test], &[Series])| {
-        let name = Cell::text(&tests[0].metric);
+        let name = Cell::text(words::named("Metric", &tests[0].metric));
         let name = if series[0].lower_is_better { name.note("lower is better") } else { name };
         std::iter::once(name).chain(tests.iter().zip(series).map(cell)).collect()
     };

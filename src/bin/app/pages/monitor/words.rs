@@ -2,7 +2,7 @@
 
 use crate::charts::{Axis, Color, Format};
 use crate::prelude::*;
-use liftgauge::jobs::monitor::history::History;
+use liftgauge::jobs::monitor::history::{History, Test};
 use liftgauge::links::number;
 use liftgauge::monitor::watch::Verdict;
 use liftgauge::posterior::Kind;
@@ -62,6 +62,16 @@ pub fn verdict(verdict: Verdict) -> (&'static str, Tone, Color) {
         Verdict::Loser => ("Loser", Tone::Bad, Color::Bad),
         Verdict::Undecided => ("Undecided", Tone::Muted, Color::Muted),
     }
+}
+
+pub fn is_in_doubt(test: &Test) -> bool {
+    test.drifted || test.faded
+}
+
+/// The verdict, marked if later results call it into question.
+pub fn standing(test: &Test) -> (String, Tone) {
+    let (name, tone, _) = verdict(test.verdict);
+    if is_in_doubt(test) { (format!("{name} (in doubt)"), Tone::Warn) } else { (name.into(), tone) }
 }
 
 /// A name that is only a number gets its noun: "metric 2".
