@@ -54,14 +54,6 @@ impl Playback {
         between(xs, self.position())
     }
 
-    /// Plays from the first frame. Under reduced motion it shows the last instead.
-    pub fn restart(self) {
-        self.seek(f64::INFINITY);
-        if !prefers_reduced_motion() {
-            self.play();
-        }
-    }
-
     fn play(self) {
         if self.position.get_untracked() >= self.last.get_untracked() as f64 {
             self.position.set(0.0);

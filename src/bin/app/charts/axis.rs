@@ -2,7 +2,7 @@
 
 use super::{Format, extent};
 use liftgauge::format;
-use liftgauge::numerics::{exp, ln, pow};
+use liftgauge::numerics::{ln, pow};
 use std::f64::consts::LN_10;
 
 #[derive(Clone)]
@@ -10,7 +10,6 @@ pub struct Axis {
     pub(super) title: String,
     format: Format,
     exact: Option<Format>,
-    is_log: bool,
     is_whole: bool,
     range: Option<(f64, f64)>,
     included: Vec<f64>,
@@ -24,16 +23,11 @@ impl Axis {
             title: title.into(),
             format,
             exact: None,
-            is_log: false,
             is_whole: false,
             range: None,
             included: Vec::new(),
             names: Vec::new(),
         }
-    }
-
-    pub fn log(self) -> Self {
-        Self { is_log: true, ..self }
     }
 
     /// Puts ticks at whole numbers only.
@@ -85,24 +79,19 @@ impl Axis {
     /// The scale over `values`, with `margin` of its length spare at each end that is not zero.
     /// It runs from pixel 0 to 1 until it is [placed](Scale::placed).
     pub(super) fn fit(&self, values: &[f64], margin: f64) -> Scale {
-        let mut scale = Scale { is_log: self.is_log, ..Scale::linear(0.0, 1.0) };
-        let stretched = |value: &f64| scale.stretch(*value);
-        let fixed = self.range.map(|(low, high)| (stretched(&low), stretched(&high)));
-        let fitted = extent(values.iter().chain(&self.included).map(stretched));
-        (scale.low, scale.high) = match (fixed, fitted) {
+        let (low, high) = match (self.range, extent(values.iter().chain(&self.included).copied())) {
             (Some((low, high)), _) if low < high && (high - low).is_finite() => (low, high),
             (_, None) => (0.0, 1.0),
             (_, Some((low, high))) if high - low <= 1e-12 * high.abs() => {
-                let is_unit = low == 0.0 || self.is_log || self.is_whole;
-                let half = if is_unit { 1.0 } else { 0.1 * low.abs() };
+                let half = if low == 0.0 || self.is_whole { 1.0 } else { 0.1 * low.abs() };
                 (low - half, high + half)
             }
             (_, Some((low, high))) => {
-                let spare = |end: f64| if end == 0.0 && !self.is_log { 0.0 } else { margin };
-                (low - spare(low) * (high - low), high + spare(high) * (high - low))
+                let spare = |end: f64| if end == 0.0 { 0.0 } else { margin * (high - low) };
+                (low - spare(low), high + spare(high))
             }
         };
-        scale
+        Scale::linear(low, high)
     }
 
     /// At most about `count` round values on `scale`, each with its text.
@@ -119,11 +108,7 @@ impl Axis {
             }
             return ticks;
         }
-        let values = if self.is_log && high >= 8.0 * low {
-            log_ticks(scale, count)
-        } else {
-            round_values(low, high, count, if self.is_whole { 1.0 } else { 0.0 })
-        };
+        let values = round_values(low, high, count, if self.is_whole { 1.0 } else { 0.0 });
         let mut ticks: Vec<_> = values.into_iter().map(|at| (at, (self.format)(at))).collect();
         // A coarse format would write one text at several places; fewer ticks make it true again.
         if count > 1 && ticks.windows(2).any(|pair| pair[0].1 == pair[1].1) {
@@ -146,35 +131,18 @@ pub(super) fn round_values(low: f64, high: f64, count: usize, least_step: f64) -
     values.filter(|value| *value <= high + 1e-9 * step).collect()
 }
 
-fn log_ticks(scale: &Scale, count: usize) -> Vec<f64> {
-    let decades = (scale.low / LN_10).floor() as i32..=(scale.high / LN_10).ceil() as i32;
-    let at = |multiples: &[f64]| -> Vec<f64> {
-        let powers = decades.clone().map(|decade| pow(10.0, decade.into()));
-        let values = powers.flat_map(|power| multiples.iter().map(move |times| times * power));
-        values.filter(|value| scale.holds(*value)).collect()
-    };
-    let mut choices = [at(&[1.0, 2.0, 5.0]), at(&[1.0, 3.0])].into_iter();
-    choices.find(|values| values.len() <= count + 1).unwrap_or_else(|| {
-        let powers = at(&[1.0]);
-        let stride = powers.len().div_ceil(count + 1).max(1);
-        powers.into_iter().step_by(stride).collect()
-    })
-}
-
 /// Maps values to pixels and back.
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
-    /// The ends, as logarithms on a log scale.
     low: f64,
     high: f64,
-    is_log: bool,
     start: f64,
     end: f64,
 }
 
 impl Scale {
     pub fn linear(low: f64, high: f64) -> Self {
-        Self { low, high, is_log: false, start: 0.0, end: 1.0 }
+        Self { low, high, start: 0.0, end: 1.0 }
     }
 
     /// Puts the low end at pixel `start` and the high end at `end`.
@@ -182,26 +150,17 @@ impl Scale {
         Self { start, end, ..self }
     }
 
-    fn stretch(&self, value: f64) -> f64 {
-        match self.is_log {
-            true if value < 0.0 => f64::NEG_INFINITY,
-            true => ln(value),
-            false => value,
-        }
-    }
-
     /// 0 at the low end, 1 at the high end.
     pub fn fraction(&self, value: f64) -> f64 {
-        (self.stretch(value) - self.low) / (self.high - self.low)
+        (value - self.low) / (self.high - self.low)
     }
 
     pub fn at_fraction(&self, fraction: f64) -> f64 {
-        let stretched = self.low + fraction.clamp(0.0, 1.0) * (self.high - self.low);
-        if self.is_log { exp(stretched) } else { stretched }
+        self.low + fraction.clamp(0.0, 1.0) * (self.high - self.low)
     }
 
     pub fn ends(&self) -> (f64, f64) {
-        (self.at_fraction(0.0), self.at_fraction(1.0))
+        (self.low, self.high)
     }
 
     pub fn holds(&self, value: f64) -> bool {

@@ -23,7 +23,6 @@ pub(super) enum Shape {
     Band { lower: Vec<Point>, upper: Vec<Point> },
     Paths(Vec<Vec<Point>>),
     Marker(Point),
-    Note(Point),
     Horizontal(f64),
     Vertical(f64),
     Contours(Grid, Format),
@@ -35,7 +34,6 @@ pub(super) enum Shape {
 pub(super) enum Mark {
     Line,
     Steps,
-    Area,
     Dots,
     Bars { width: f64 },
 }
@@ -69,11 +67,6 @@ impl Layer {
         Self::series(Mark::Steps, Vec::from_iter(points))
     }
 
-    /// A curve shaded down to zero.
-    pub fn area(points: impl IntoIterator<Item = Point>) -> Self {
-        Self::series(Mark::Area, Vec::from_iter(points))
-    }
-
     pub fn dots(points: impl IntoIterator<Item = Point>) -> Self {
         Self::series(Mark::Dots, Vec::from_iter(points))
     }
@@ -98,11 +91,6 @@ impl Layer {
     /// One emphasised point.
     pub fn marker(x: f64, y: f64) -> Self {
         Self::new(Shape::Marker((x, y)), Color::Accent)
-    }
-
-    /// Only a label, as near to a point as there is room.
-    pub fn note(x: f64, y: f64) -> Self {
-        Self::new(Shape::Note((x, y)), Color::Muted)
     }
 
     pub fn horizontal(y: f64) -> Self {
@@ -190,10 +178,9 @@ impl Layer {
                     add(&[(x - width / 2.0, 0.0), (x + width / 2.0, floor + height)]);
                 }
             }
-            Shape::Series(Mark::Area, _) => ys.push(0.0),
             Shape::Band { lower, .. } => add(lower),
             Shape::Paths(paths) => paths.iter().for_each(|path| add(path)),
-            Shape::Marker(point) | Shape::Note(point) => add(&[*point]),
+            Shape::Marker(point) => add(&[*point]),
             Shape::Horizontal(y) => ys.push(*y),
             Shape::Vertical(x) => xs.push(*x),
             _ => {}
@@ -214,7 +201,7 @@ impl Mark {
             let pair = points.windows(2).find(|pair| (pair[0].0 < x) != (pair[1].0 < x))?;
             let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
             match self {
-                Self::Line | Self::Area => Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0)),
+                Self::Line => Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0)),
                 Self::Steps => Some(y0),
                 Self::Dots | Self::Bars { .. } => None,
             }

@@ -21,7 +21,7 @@ pub struct Label {
 
 impl Label {
     pub fn new(painter: &Painter, layer: &Layer, room: f64) -> Self {
-        let is_quiet = matches!(layer.shape, Shape::Horizontal(_) | Shape::Note(_));
+        let is_quiet = matches!(layer.shape, Shape::Horizontal(_));
         let font = Font { weight: if is_quiet { 500 } else { 600 }, ..Font::label(layer.color) };
         let lines = painter.wrapped(&layer.label, room, font);
         let size =
@@ -56,9 +56,10 @@ pub fn place(
     let mut space = Space::new(layout.plot);
     let traces: Vec<Vec<Point>> =
         figure.layers.iter().map(|layer| occupy(&mut space, layer, layout)).collect();
-    let is_shaded = figure.layers.iter().any(|layer| {
-        matches!(layer.shape, Shape::Band { .. } | Shape::Region(_) | Shape::Series(Mark::Area, _))
-    });
+    let is_shaded = figure
+        .layers
+        .iter()
+        .any(|layer| matches!(layer.shape, Shape::Band { .. } | Shape::Region(_)));
     let mut labels = Vec::new();
     let mut place_all = |space: &mut Space, is_due: fn(&Shape) -> bool| {
         for (layer, trace) in figure.layers.iter().zip(&traces) {
@@ -88,11 +89,11 @@ pub fn place(
     // Those with the least choice go first. Thin contours give way to all, so that two plots with
     // the same goals label them in the same places.
     isolines.iter().filter(|line| line.is_bold).for_each(|line| line.occupy(&mut space));
-    place_all(&mut space, |shape| matches!(shape, Shape::Marker(_) | Shape::Note(_)));
+    place_all(&mut space, |shape| matches!(shape, Shape::Marker(_)));
     for line in isolines.iter_mut().filter(|line| line.is_bold) {
         line.place_label(painter, &mut space, &|pixel| is_in_a_region(figure, layout, pixel));
     }
-    place_all(&mut space, |shape| !matches!(shape, Shape::Marker(_) | Shape::Note(_)));
+    place_all(&mut space, |shape| !matches!(shape, Shape::Marker(_)));
     for line in isolines.iter_mut().filter(|line| !line.is_bold) {
         line.give_way(&space);
         line.place_label(painter, &mut space, &|_| false);
@@ -183,16 +184,12 @@ fn places(
                 .flat_map(|(gap, penalty)| around(layout.pixel(*point), size, gap, penalty))
                 .collect()
         }
-        Shape::Note(point) if is_shown(point) => {
-            let center = inside(layout.pixel(*point), size, plot);
-            around(center, size, 0.0, 4.0).chain([(center, 0.0)]).collect()
-        }
         Shape::Region(conditions) => within(conditions, size, layout),
         Shape::Vertical(_) => Vec::new(),
         Shape::Horizontal(_) if figure.until.is_some() => {
             along(4.0, &|(x, _)| 4.0 * (x - plot.left) / plot.width())
         }
-        Shape::Series(Mark::Area | Mark::Bars { .. }, _) => {
+        Shape::Series(Mark::Bars { .. }, _) => {
             let peak = trace.iter().map(|spot| spot.1).fold(plot.bottom, f64::min);
             along(5.0, &|(_, y)| 12.0 * (y - peak) / plot.height())
         }

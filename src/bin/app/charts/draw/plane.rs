@@ -117,14 +117,7 @@ fn draw_series(painter: &mut Painter, layer: &Layer, layout: &Layout) {
                 painter.block(bar, layer.color, 0.65);
             }
         }
-        Shape::Series(Mark::Area, _) => {
-            let base: Vec<Point> = line.iter().map(|(x, _)| (*x, layout.y.pixel(0.0))).collect();
-            shade_between(painter, &base, &line, layer, 0.25);
-            painter.line(&line, pen(layer, 1.5));
-        }
-        Shape::Band { lower, .. } => {
-            shade_between(painter, &layout.pixels(lower), &line, layer, 0.16)
-        }
+        Shape::Band { lower, .. } => shade_between(painter, &layout.pixels(lower), &line, layer),
         Shape::Paths(paths) => {
             // Fainter as they crowd, so that their density shows.
             let opacity = (2.2 / (paths.len() as f64).sqrt()).clamp(0.1, 0.6);
@@ -136,20 +129,14 @@ fn draw_series(painter: &mut Painter, layer: &Layer, layout: &Layout) {
     }
 }
 
-fn shade_between(
-    painter: &mut Painter,
-    lower: &[Point],
-    upper: &[Point],
-    layer: &Layer,
-    opacity: f64,
-) {
+fn shade_between(painter: &mut Painter, lower: &[Point], upper: &[Point], layer: &Layer) {
     let pairs: Vec<(Point, Point)> = lower.iter().copied().zip(upper.iter().copied()).collect();
     for run in pairs.split(|(low, high)| !is_finite(*low) || !is_finite(*high)) {
         if let [(low, high)] = run {
-            painter.line(&[*low, *high], Pen::solid(layer.color, 8.0).faded(2.0 * opacity));
+            painter.line(&[*low, *high], Pen::solid(layer.color, 8.0).faded(0.3));
         }
         let edges = run.iter().map(|pair| pair.0).chain(run.iter().rev().map(|pair| pair.1));
-        painter.fill(&Vec::from_iter(edges), layer.color, opacity);
+        painter.fill(&Vec::from_iter(edges), layer.color, 0.16);
     }
 }
 
