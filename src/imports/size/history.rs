@@ -117,6 +117,11 @@ fn columns(table: &Table, import: &mut Import) -> Result<Columns> {
         |column| !is_date(column),
         table.unit_column(),
     )?;
+    if unit.is_none() && import.link.get("unit").is_none() && table.columns().len() > 1 {
+        import.warnings.push(
+            "No column of user ids was found, so each row was taken as a different user. If users have several rows, choose their column, or the size may be far too small.".into(),
+        );
+    }
     let is_assignment = |c: &Column| {
         c.has_word(&["variant", "group", "treatment", "arm", "week", "day"]) && !is_outcome(c)
     };
