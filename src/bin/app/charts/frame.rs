@@ -176,8 +176,10 @@ fn plot(
             ("Escape", _) => point_to(None),
             ("Enter" | " ", _) if probe.is_some() => pin(current),
             (_, Some((right, down))) => {
-                let moved = current.map(|current| drawn.moved(current, right, down));
-                point_to(moved.or_else(|| Some(drawn.first_cursor())));
+                // The first arrow shows where the cursor starts; Home and End go straight there.
+                let from = current.unwrap_or_else(|| drawn.first_cursor());
+                let stays = current.is_none() && right.is_finite();
+                point_to(Some(if stays { from } else { drawn.moved(from, right, down) }));
             }
             _ => return,
         }

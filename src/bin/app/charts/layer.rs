@@ -195,8 +195,7 @@ impl Layer {
 impl Mark {
     /// The height that the chart shows at `x`, if the series reaches there.
     pub(super) fn height(self, points: &[Point], x: f64) -> Option<f64> {
-        let reach = if let Self::Bars { width } = self { width / 2.0 } else { 0.0 };
-        let exact = points.iter().rfind(|point| (point.0 - x).abs() <= reach);
+        let exact = points.iter().rfind(|point| point.0 == x);
         let height = exact.map(|point| point.1).or_else(|| {
             let pair = points.windows(2).find(|pair| (pair[0].0 < x) != (pair[1].0 < x))?;
             let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);

@@ -2,7 +2,7 @@
 
 use super::draw::Layout;
 use super::figure::{Body, Matrix, Rows, ascending};
-use super::layer::{Mark, Shape};
+use super::layer::Shape;
 use super::{Axis, Color, Figure, Point, cheapest};
 
 /// The arrow keys cross a free plane in this many steps.
@@ -114,24 +114,26 @@ impl Drawn {
         let mut add = |name: &str, color, value, height| {
             found.push((Entry { color: Some(color), name: name.into(), value }, height));
         };
+        // Only values that were computed: between two of them, a line is just a picture.
+        let at = |points: &[Point]| {
+            Some(points.iter().rfind(|point| point.0 == x && !point.1.is_nan())?.1)
+        };
         for (name, layer) in figure.listed(axis) {
-            if let Shape::Series(mark, points) = &layer.shape
-                && let Some(y) = mark.height(points, x)
-            {
-                add(name, layer.color, axis.show(y), y);
-            } else if let Shape::Band { lower, upper } = &layer.shape
-                && let Some((low, high)) =
-                    Mark::Line.height(lower, x).zip(Mark::Line.height(upper, x))
-            {
-                add(name, layer.color, range(axis, low, high), f64::NAN);
+            let Some(y) = at(layer.points()) else { continue };
+            match &layer.shape {
+                Shape::Band { lower, .. } => {
+                    add(name, layer.color, range(axis, at(lower).unwrap_or(f64::NAN), y), f64::NAN)
+                }
+                _ => add(name, layer.color, axis.show(y), y),
             }
         }
         for (layer, (_, y)) in figure.markers().filter(|(_, point)| point.0 == x) {
             let value = axis.show(y);
             // A marker on a line would only repeat it.
-            if !layer.name.is_empty() && found.iter().all(|(entry, _)| entry.value != value) {
-                found
-                    .push((Entry { color: Some(layer.color), name: layer.name.clone(), value }, y));
+            if found.iter().all(|(entry, _)| entry.value != value) {
+                let is_named = !layer.name.is_empty() && !layer.name.contains(&value);
+                let name = if is_named { &layer.name } else { &axis.title }.clone();
+                found.push((Entry { color: Some(layer.color), name, value }, y));
             }
         }
         // Of a crowd of lines, those nearest to the pointer.

@@ -1,6 +1,6 @@
 //! The Share dialog: the link, the snippet for a frame, and a preview of that frame.
 
-use super::{embed, export, full_address, full_link};
+use super::{embed, export, fallback, full_address, full_link};
 use crate::prelude::*;
 use crate::{address, site};
 use leptos::{ev, html};
@@ -69,7 +69,7 @@ pub fn view(form: Form, is_open: RwSignal<bool>) -> AnyView {
 
 /// A new frame each time: a new address for the old one would add a step to the history.
 fn show_preview(container: &web_sys::Element, link: &Link) -> Option<()> {
-    let frame = export::element("iframe", "")?;
+    let frame = fallback::element("iframe", "")?;
     site::set_attribute(&frame, "title", Some("Preview of the embedded page"));
     site::set_attribute(&frame, "src", Some(&address::of(link)));
     container.replace_children_with_node_1(&frame);

@@ -1,6 +1,6 @@
 //! The page inside another site's frame.
 
-use super::{export, full_address};
+use super::{export, fallback, full_address};
 use crate::prelude::*;
 use crate::resize::watch_size;
 use js_sys::{Object, Reflect};
@@ -41,7 +41,7 @@ pub fn way_out(form: Form) -> AnyView {
         match window().open_with_url_and_target(&address, "_blank") {
             Ok(Some(opened)) => _ = opened.set_opener(&JsValue::NULL),
             _ => {
-                _ = export::show_text(
+                _ = fallback::show_text(
                     "This frame cannot open a new tab, so here is the address.",
                     &address,
                 )

@@ -1,13 +1,13 @@
 //! The clipboard and downloads. Where a frame forbids them, the content is shown for copying.
 
+use super::fallback::{element, pressed_button, show, show_text};
 use crate::{site, timing};
 use js_sys::{Array, Promise};
-use leptos::prelude::{document, window};
+use leptos::prelude::window;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{
-    Blob, BlobPropertyBag, Element, HtmlAnchorElement, HtmlCanvasElement, HtmlDialogElement,
-    HtmlElement, HtmlTextAreaElement, Url,
+    Blob, BlobPropertyBag, Element, HtmlAnchorElement, HtmlCanvasElement, HtmlElement, Url,
 };
 
 #[wasm_bindgen]
@@ -24,8 +24,7 @@ pub fn is_framed() -> bool {
 /// Copies `text`, and says so at the button whose click is being handled.
 pub fn copy_text(text: impl Into<String>) {
     fn copy(text: String) {
-        let click = window().event().dyn_into::<web_sys::Event>().ok();
-        let button = click.and_then(|click| click.target()?.dyn_into::<Element>().ok());
+        let button = pressed_button();
         let attempt = write_to_clipboard(&text);
         spawn_local(async move {
             match async { JsFuture::from(attempt?).await }.await {
@@ -97,38 +96,4 @@ fn download(file_name: &str, address: &str) -> Option<()> {
     anchor.set_download(file_name);
     anchor.click();
     Some(())
-}
-
-pub(super) fn element(tag: &str, text: &str) -> Option<Element> {
-    let element = document().create_element(tag).ok()?;
-    element.set_text_content(Some(text));
-    Some(element)
-}
-
-pub(super) fn show_text(reason: &str, text: &str) -> Option<()> {
-    let area: HtmlTextAreaElement = element("textarea", text)?.unchecked_into();
-    area.set_read_only(true);
-    area.set_rows(10);
-    site::set_attribute(&area, "aria-label", Some("Text to copy"));
-    show("Copy the text", &format!("{reason} The text is selected: press Ctrl+C or ⌘C."), &area);
-    area.select();
-    area.set_scroll_top(0);
-    Some(())
-}
-
-/// A modal dialog that is removed when it closes.
-fn show(title: &str, advice: &str, content: &Element) -> Option<()> {
-    let dialog: HtmlDialogElement = element("dialog", "")?.unchecked_into();
-    dialog.set_class_name("dialog");
-    site::set_attribute(&dialog, "aria-label", Some(title));
-    let close = element("button", "Close")?;
-    close.set_class_name("button");
-    dialog
-        .append_with_node_4(&*element("h2", title)?, &*element("p", advice)?, content, &close)
-        .ok()?;
-    let (to_close, to_remove) = (dialog.clone(), dialog.clone());
-    site::listen(&close, "click", Box::new(move || to_close.close()));
-    site::listen(&dialog, "close", Box::new(move || to_remove.remove()));
-    document().body()?.append_child(&dialog).ok()?;
-    dialog.show_modal().ok()
 }

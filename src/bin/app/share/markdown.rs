@@ -21,7 +21,7 @@ pub fn of_page(address: &str) -> String {
         add_rows(&rows, &mut blocks);
     }
     // Results that are being recomputed are dimmed on the page, which Markdown cannot show.
-    for figure in all(&main, ".details .data-table:not(.stale *)") {
+    for figure in all(&main, ".details .data-table:not(.stale *, .outdated *)") {
         add_table(&figure, &mut blocks);
     }
     blocks.push(format!("[Open in Liftgauge](<{address}>)"));

@@ -3,6 +3,7 @@
 mod dialog;
 mod embed;
 pub mod export;
+mod fallback;
 mod markdown;
 
 use crate::prelude::*;
