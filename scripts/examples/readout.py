@@ -7,7 +7,7 @@ show a discovery that only dBH makes, which most tests do not have.
 import numpy as np
 
 USERS = 6_000
-SEED = 157
+SEED = 83
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ use crate::numerics::random::stream;
 use crate::posterior::Kind;
 use crate::readout::bayes::{Evidence, Judgement};
 use crate::readout::calibration::{Calibrator, by_q};
-use crate::readout::checks::{Check, Inspection, Level};
+use crate::readout::checks::{Check, Inspection, Level, some_of};
 use crate::readout::dbh::{Dbh, default_gamma};
 use crate::readout::experiment::Cell;
 use crate::readout::family::{Comparison, Tested};
@@ -50,6 +50,8 @@ pub struct Report {
     /// The method behind the verdicts: BH where dBH was asked for without correlations.
     pub method: Method,
     pub tests: Vec<Row>,
+    /// Control first.
+    pub variants: Vec<Group>,
     pub srm_p: Option<f64>,
     pub checks: Vec<Check>,
     /// `None` where dBH is unavailable.
@@ -60,7 +62,7 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sql: Option<String>,
     pub warnings: Vec<String>,
-    /// The warnings that are no check's.
+    /// The warnings that neither a check nor a row shows.
     #[serde(skip)]
     pub notices: Vec<String>,
     #[serde(skip)]
@@ -70,9 +72,12 @@ pub struct Report {
     /// Between the tests' z-values.
     #[serde(skip)]
     pub correlation: Option<Correlation>,
-    /// Each variant's name and users, control first.
-    #[serde(skip)]
-    pub variants: Vec<(String, f64)>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Group {
+    pub name: String,
+    pub users: f64,
 }
 
 pub async fn run(link: &Link, runner: &Runner, publish: Publish<'_, Report>) -> Result<Report> {
@@ -154,11 +159,13 @@ async fn read_out(request: &Request, runner: &Runner) -> Result<Report> {
     });
     let checks = inspection.as_ref().map(Inspection::checks).unwrap_or_default();
     let failed = checks.iter().filter(|check| check.level >= Level::Warning);
+    let warnings = notices.iter().chain(failed.map(|check| &check.message)).cloned();
+    let warnings = warnings.chain(untested(&tests)).collect();
     Ok(Report {
         method,
         tests,
         srm_p: inspection.and_then(|inspection| inspection.sample_ratio()).map(|test| test.p),
-        warnings: notices.iter().chain(failed.map(|check| &check.message)).cloned().collect(),
+        warnings,
         checks,
         dbh_gamma: dbh.map(|dbh| dbh.gamma),
         pruned,
@@ -172,10 +179,19 @@ async fn read_out(request: &Request, runner: &Runner) -> Result<Report> {
     })
 }
 
-fn control_first(request: &Request) -> Vec<(String, f64)> {
+fn untested(rows: &[Row]) -> Option<String> {
+    let untested = rows.iter().filter(|row| row.reason.is_some());
+    let labels: Vec<String> = untested.map(|row| quoted(&row.label(true))).collect();
+    (!labels.is_empty()).then(|| format!("Could not be tested: {}.", some_of(labels)))
+}
+
+fn control_first(request: &Request) -> Vec<Group> {
     let Some(experiment) = &request.experiment else { return Vec::new() };
-    let mut variants: Vec<_> =
-        experiment.variants.iter().map(|v| (v.name.clone(), v.users)).collect();
+    let mut variants: Vec<_> = experiment
+        .variants
+        .iter()
+        .map(|v| Group { name: v.name.clone(), users: v.users })
+        .collect();
     variants[..=experiment.control].rotate_right(1);
     variants
 }

@@ -5,8 +5,8 @@ import { commandLine, expect, keys, open, ready, realFile, result, settled, test
 const EXAMPLE_FILE = "public/examples/readout-users.csv";
 
 const scorecard = (page) => page.locator(".answer-card table").first();
-const verdicts = (page) => scorecard(page).locator('[data-result="verdict"]');
-const source = (page, name) => page.getByRole("radiogroup", { name: "Results from" }).getByText(name).click();
+const verdicts = (page) => scorecard(page).locator('td:has([data-result="verdict"])');
+const source = (page, name) => page.getByRole("radio", { name }).check();
 
 function values(page, name) {
   const cells = scorecard(page).locator(`[data-result="${name}"]`);
@@ -25,14 +25,21 @@ const ofAddress = (page) => commandLine(page.url());
 
 test("opens on a worked example, and names the discovery that only dBH makes", async ({ page }) => {
   await open(page, "readout");
-  await expect(page.locator(".headline")).toContainText(/Revenue \(\+[\d.]+%\) improved\. Load time .* got worse\./);
-  await expect(page.getByText("Only dBH finds Revenue.")).toBeVisible();
+  await expect(page.locator(".headline")).toContainText(/^Checkouts \(\+[\d.]+%\) improved\. Load time .* got worse\./);
+  await expect(page.getByText("Only dBH finds Checkouts.")).toBeVisible();
   await expect(verdicts(page).first()).toContainText(/Not significant.*could have detected ±/s);
   await expect(page.locator("figure.chart")).toHaveCount(2);
   expect(await values(page, "lift")).toEqual(ofAddress(page).tests.map((row) => row.lift.estimate));
 
   await page.getByLabel("Method", { exact: true }).selectOption("bh");
-  await expect(verdicts(page).nth(3)).toContainText("Not significant");
+  await expect(verdicts(page).nth(1)).toContainText("Not significant");
+});
+
+test("a phone shows each verdict without scrolling sideways", async ({ page }) => {
+  await page.setViewportSize({ width: 375, height: 800 });
+  await open(page, "readout");
+  const verdict = await verdicts(page).first().boundingBox();
+  expect(verdict.x + verdict.width).toBeLessThanOrEqual(375);
 });
 
 test("cookie-cats.csv gives its scorecard unaided, and its link gives it without the file", async ({ page }) => {
@@ -57,7 +64,7 @@ test("the guesses about a file can be corrected, and CUPED applied", async ({ pa
   await open(page, "readout");
   await drop(page, EXAMPLE_FILE);
   const before = ofAddress(page).tests[3];
-  await page.getByText("Each metric’s settings").click();
+  await page.getByText("Metric settings").click();
   await page.getByLabel("More about metric 4").click();
   await page.getByLabel("Value before the test, metric 4").selectOption("Revenue before");
   await expect.poll(async () => (await keys(page)).reduction).toMatch(/^,,,0\.\d+,,$/);
@@ -76,10 +83,10 @@ test("summaries can be typed, and a bad one is pointed at", async ({ page }) => 
   await page.getByLabel("Name, metric 1").fill("Sign-ups");
   await page.getByLabel("Users, variant 1").fill("10,000");
   await page.getByLabel("Users, variant 2").fill("10k");
-  await page.getByLabel("Conversions, result 1").fill("1000");
-  await page.getByLabel("Conversions, result 2").fill("11000");
-  await expect(page.getByLabel("Conversions, result 2")).toHaveAttribute("aria-invalid", "true");
-  await page.getByLabel("Conversions, result 2").fill("1150");
+  await page.getByLabel("Converted, result 1").fill("1000");
+  await page.getByLabel("Converted, result 2").fill("11000");
+  await expect(page.getByLabel("Converted, result 2")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Converted, result 2").fill("1150");
   await expect(page.locator(".headline")).toHaveText("Sign-ups (+15%) improved.");
 
   await page.getByRole("button", { name: "Add metric" }).click();
@@ -97,7 +104,7 @@ test("summaries can be typed, and a bad one is pointed at", async ({ page }) => 
   await expect(scorecard(page)).toContainText("0.0000210");
   await expect(page.getByText(/^dBH is unavailable/)).toBeVisible();
   await page.getByLabel("Correlations", { exact: true }).fill("0.3");
-  await expect(page.locator(".subline")).toContainText("(dBH)");
+  await expect(page.locator(".subline")).toContainText("dBH");
 
   await page.getByRole("button", { name: "Add variant" }).click();
   await page.getByLabel("Users, variant 3").fill("2000");
@@ -198,7 +205,8 @@ test("the query, run on PostgreSQL, gives the same scorecard as the rows", async
     await page.getByLabel("Table", { exact: true }).fill("shop.My test");
     const output = await database.query(await page.getByLabel("SQL query").inputValue(), [], { rowMode: "array" });
     await drop(page, csv(output.fields.map((field) => field.name), output.rows.reverse()));
-    const [fromSql, shown] = [ofAddress(page), await scorecard(page).innerText()];
+    await expect(scorecard(page)).toContainText(columns[3]);
+    const fromSql = ofAddress(page);
     delete fromSql.sql;
 
     const file = test.info().outputPath("rows.csv");
@@ -206,7 +214,6 @@ test("the query, run on PostgreSQL, gives the same scorecard as the rows", async
     const fromRows = commandLine(link, file);
     expect(fromRows.tests.filter((row) => row.z !== null)).toHaveLength(8);
     expectSame({ ...fromSql, warnings: [] }, { ...fromRows, warnings: [] }, recipe);
-    expect(shown).toContain('it\'s "spend"');
   }
   await database.close();
 });

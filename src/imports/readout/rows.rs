@@ -74,7 +74,7 @@ fn choose_metrics(table: &Table, import: &mut Import, taken: &[usize]) -> Result
         let column = |planned: &String| table.first(|column| is_same(&column.name, planned));
         guessed = keys.texts("names").iter().map(column).collect::<Option<_>>().unwrap_or(guessed);
     }
-    let chosen = import.columns(table, "metrics", "Metrics", Column::is_numeric, guessed)?;
+    let chosen = import.columns(table, "metrics", "Metrics", Column::is_measure, guessed)?;
     within("metrics", chosen.len(), MAX_METRICS, "metrics")?;
     let found: Vec<String> = chosen.iter().map(name).collect();
     let order = import.adopt_metrics(&found, &["per", "denominator", "pre"])?;
@@ -103,8 +103,8 @@ fn suggest_cuped(table: &Table, import: &mut Import, used: &[usize]) {
     let unused: Vec<String> = unused.map(|column| quoted(&table.columns()[column].name)).collect();
     if !unused.is_empty() {
         import.notes.push(format!(
-            "Seemingly from before the test: {}. Name such a column under a metric’s “More” to \
-             sharpen its result.",
+            "Seemingly from before the test: {}. Choose such a column in a metric’s settings, \
+             under “More”, to sharpen its result.",
             some_of(unused)
         ));
     }

@@ -8,7 +8,7 @@ use crate::imports::monitor::headers::Headers;
 use crate::links::readout::results::{self, within};
 use crate::posterior::Kind;
 use crate::readout::checks::Record;
-use crate::readout::experiment::Variant;
+use crate::readout::experiment::{Cell, Variant};
 use crate::readout::{MAX_METRICS, MAX_VARIANTS};
 use crate::tables::{Groups, Row, Table};
 use crate::{Error, Result};
@@ -120,8 +120,12 @@ impl<'a> Layout<'a> {
         let mut listed = Listed::new();
         self.table.scan(|row| {
             let Some(name) = row.label(metric) else { return Ok(()) };
-            let known =
-                || listed.iter().position(|metric| metric.0 == name).unwrap_or(listed.len());
+            let known = || {
+                listed
+                    .iter()
+                    .position(|metric| metric.0.eq_ignore_ascii_case(name))
+                    .unwrap_or(listed.len())
+            };
             let at = position(row, place).unwrap_or_else(known);
             within("metrics", at.saturating_add(1), MAX_METRICS, "metrics or more")?;
             listed.resize(listed.len().max(at + 1), Default::default());
@@ -146,7 +150,8 @@ impl<'a> Layout<'a> {
         match &self.shape {
             Shape::Wide(metrics) => metrics.iter().map(|metric| &metric.1).enumerate().collect(),
             Shape::Long(metric, figures) => {
-                let by_name = |name: &str| names.iter().position(|known| known == name);
+                let by_name =
+                    |name: &str| names.iter().position(|known| known.eq_ignore_ascii_case(name));
                 let at = row.label(*metric).and_then(|name| position(row, place).or(by_name(name)));
                 at.map(|at| (at, &**figures)).into_iter().collect()
             }
@@ -177,7 +182,9 @@ fn write(
     let missing =
         |&at: &usize| Some(entries(at).map(|e| e.missing).sum()).filter(|&rows| rows > 0.0);
     let variant = |(group, name): (&Group, &String)| {
-        let entries = group.entries.iter().map(|entry| entry.clone().unwrap_or_default());
+        let absent =
+            Entry { cell: Cell { users: group.users, ..Cell::default() }, ..Entry::default() };
+        let entries = group.entries.iter().map(|entry| entry.as_ref().unwrap_or(&absent).clone());
         let (cells, rows): (_, Vec<_>) =
             entries.map(|entry| (entry.cell, entry.with_others)).unzip();
         Variant { name: name.clone(), users: group.users, cells, correlation: correlation(&rows) }

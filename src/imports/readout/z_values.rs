@@ -32,6 +32,9 @@ impl Layout {
         if values.iter().all(Option::is_none) {
             return Err(Error::general("The file has no z-value."));
         }
+        if names.last().is_some_and(|last| last.eq_ignore_ascii_case("total")) {
+            import.warnings.push("The last row, “Total”, was tested like any other metric.".into());
+        }
         let (columns, mut rows) = (matrix_columns(table, &names), Vec::new());
         if !columns.is_empty() {
             table.scan(|row| {

@@ -234,6 +234,18 @@ fn pasted_summaries_equal_typed_ones() {
 }
 
 #[test]
+fn a_summary_without_its_partner_is_reported() {
+    let file = "variant,metric,users,mean,sd\nA,x,90,1,1\nB,X,90,2,1\nA,y,90,1,1\n";
+    let report = read("readout", file);
+    assert_eq!(column(&report, "verdict"), ["winner", "untested"]);
+    assert_eq!(tests(&report)[1]["reason"], "A value is missing.");
+    assert!(
+        report["warnings"].as_array().unwrap().contains(&"Could not be tested: “y (B)”.".into())
+    );
+    assert_eq!(report["variants"][0]["name"], "A");
+}
+
+#[test]
 fn a_designs_metrics_find_their_columns() {
     let file = file_of(&users(400), |_, spend| spend.to_string());
     let plan = "readout?method=bayes&metric=rate,mean&gamma=0.9&planned=300,300&names=";

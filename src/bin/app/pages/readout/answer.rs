@@ -100,9 +100,11 @@ fn promise(report: &Report, found: usize, undecided: usize) -> String {
     let standard = match report.method {
         Method::Bayes => "reached the chance that the design asks for.".into(),
         Method::Holm => {
-            format!("moved, with at most a {alpha} chance of any fluke among them ({method}).")
+            format!("moved. By the {method} method, the chance of any fluke is at most {alpha}.")
         }
-        _ => format!("moved, at a false discovery rate of {alpha} ({method})."),
+        _ => format!(
+            "moved. By the {method} method, on average at most {alpha} of such findings are flukes."
+        ),
     };
     let one_sided = match report.side {
         Side::Right if report.method != Method::Bayes => " Harm was not looked for.",
@@ -112,8 +114,8 @@ fn promise(report: &Report, found: usize, undecided: usize) -> String {
     let rest = match (found, undecided) {
         (_, 0) => "",
         _ if report.method == Method::Bayes => "",
-        (0, _) => " A change too small for this test to see is still possible.",
-        _ => " For the rest, a change too small to see is still possible.",
+        (0, _) => " Some may have moved by less than this test can see.",
+        _ => " The rest may have moved by less than this test can see.",
     };
     format!("{standard}{one_sided}{rest}")
 }

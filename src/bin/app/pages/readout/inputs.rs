@@ -60,7 +60,9 @@ pub fn main(form: Form, file: HeldFile) -> AnyView {
         when(move || is("z"), move || z_values(form)),
         when(
             move || (is("file") || is("sql")) && has_summaries(),
-            move || disclosure("Each metric’s settings", move || metric_settings(form, file)),
+            move || {
+                disclosure("Is lower better? Metric settings", move || metric_settings(form, file))
+            },
         ),
         form.fields(judging(file)),
     ])
@@ -110,7 +112,7 @@ fn judging(file: HeldFile) -> Vec<Field> {
             .help("Of the metrics that are said to have moved, the share that may be flukes.")
             .when(|link, _| !is_bayes(link)),
         Field::choice("method", "Method", &methods)
-            .help("How to allow for testing many metrics at once."),
+            .help("How to allow for testing many metrics at once. dBH is Benjamini and Hochberg’s method (BH), adjusted for metrics that move together."),
     ]
 }
 
@@ -216,7 +218,7 @@ fn typed(form: Form) -> AnyView {
     let renamed = |link: &mut Link, _| link.remove("control");
     let variants = vec![
         Field::text("variants", "Name")
-            .optional("")
+            .optional("optional")
             .then(renamed)
             .fresh(|_, row| format!("Treatment {row}"))
             .width(1.4),
@@ -246,7 +248,7 @@ fn typed(form: Form) -> AnyView {
         Field::number(key, label).optional("").when(applies).then(edited)
     };
     let figures = vec![
-        figure("conversions", "Conversions", true),
+        figure("conversions", "Converted", true),
         figure("mean", "Mean", false),
         figure("sd", "SD", false),
     ];
@@ -258,7 +260,7 @@ fn typed(form: Form) -> AnyView {
             format!("{}, {}", lists::metric_name(link, cell / variants), lists::variant_name(link, cell % variants))
         });
     stack(vec![
-        quiet_button("Clear all the figures", move || form.update(lists::start_empty)),
+        clear(form),
         form.rows(variants),
         form.rows(metrics),
         fixed(form, figures),
@@ -285,7 +287,12 @@ fn z_values(form: Form) -> AnyView {
             lists::edited_z(link);
             lists::drop_correlations(link, row, link.list("z").len() + 1);
         });
-    stack(vec![form.rows(rows), correlations(form)])
+    stack(vec![clear(form), form.rows(rows), correlations(form)])
+}
+
+fn clear(form: Form) -> AnyView {
+    let clear = button("Clear all the figures", move || form.update(lists::start_empty));
+    view! { <div class="typed-results">{clear}</div> }.into_any()
 }
 
 fn correlations(form: Form) -> AnyView {

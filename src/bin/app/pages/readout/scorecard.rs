@@ -4,10 +4,11 @@ use crate::charts::{Axis, Chart, Color, Figure, Interval, Layer};
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
 use format::{NO_VALUE, p_value, percent, percent_plain, percent_significant, signed, significant};
-use liftgauge::jobs::readout::Report;
+use liftgauge::jobs::readout::{Group, Report};
 use liftgauge::posterior::{Kind, Test};
 use liftgauge::readout::Method;
 use liftgauge::readout::bayes::Rule;
+use liftgauge::readout::checks::some_of;
 use liftgauge::readout::scorecard::{Change, Row, Verdict};
 
 /// A longer scorecard starts with its discoveries, which would otherwise be hard to find.
@@ -20,11 +21,14 @@ pub fn view(job: Job<Report>) -> AnyView {
     let figure = Signal::derive(move || job.report().and_then(|report| forest(&report)));
     let caption =
         Signal::derive(move || job.report().map(|report| caption(&report)).unwrap_or_default());
+    let users =
+        Signal::derive(move || job.report().map(|report| users(&report)).unwrap_or_default());
     let has_figure = move || {
         job.report().is_some_and(|report| report.tests.iter().any(|row| drawn(row).is_some()))
     };
     stack(vec![
-        view! { <DataTable title="Scorecard" table /> }.into_any(),
+        view! { <div class="scorecard"><DataTable title="Scorecard" caption=users table /></div> }
+            .into_any(),
         when(has_figure, move || {
             view! { <Chart title="Change from control" caption figure /> }.into_any()
         }),
@@ -50,12 +54,23 @@ fn tone(row: &Row) -> Tone {
     }
 }
 
+fn users(report: &Report) -> String {
+    let of = |group: &Group| format!("{} in {}", format::count(group.users), group.name);
+    match report.variants.is_empty() {
+        true => "A p-value is the chance of so large a z-value if nothing changed.".into(),
+        false => {
+            let users = some_of(report.variants.iter().map(of).collect());
+            format!("Users: {users}. Under each lift is its plausible range.")
+        }
+    }
+}
+
 fn table(report: &Report) -> Table {
     let rows = in_order(report).into_iter();
-    let Some(((control, _), treatments)) = report.variants.split_first() else {
+    let Some((control, treatments)) = report.variants.split_first() else {
         return Table::new(["Metric", "z-value", "p-value", "Verdict"]).rows(rows.map(of_z));
     };
-    let treatment = if let [(only, _)] = treatments { only } else { "Treatment" };
+    let treatment = if let [only] = treatments { &only.name } else { "Treatment" };
     let cells = |row: &Row| {
         let several = treatments.len() > 1;
         let direction = row.lower_is_better.then_some("lower is better");
@@ -69,7 +84,7 @@ fn table(report: &Report) -> Table {
             verdict(row),
         ]
     };
-    Table::new(["Metric", control, treatment, "Lift", "Verdict"]).rows(rows.map(cells))
+    Table::new(["Metric", &control.name, treatment, "Lift", "Verdict"]).rows(rows.map(cells))
 }
 
 fn of_z(row: &Row) -> Vec<Cell> {
