@@ -25,10 +25,13 @@
     "Open it in a current version of Chrome, Edge, Firefox or Safari.";
   const NOT_LOADED = "Part of Liftgauge could not be loaded. Check the connection and reload the page.";
   const DIED = "A background worker stopped unexpectedly, perhaps for lack of memory.";
+  const PAGES = ["size", "design", "monitor", "arms", "readout"];
   const WORKER_START_LIMIT_MS = 10000;
 
   const root = document.documentElement;
-  const assets = /** @type {HTMLScriptElement} */ (document.currentScript).src;
+  const { src: assets, dataset } = /** @type {HTMLScriptElement} */ (document.currentScript);
+  /** Whether each page has its own app and worker, as in the optimised site. */
+  const isSplit = "split" in dataset;
   /** @type {Record<string, () => Bindings>} Filled in by each `<name>.js`. */
   const glue = {};
   /** @type {Record<string, string>} Filled in by each `<name>.wasm.js`. */
@@ -108,8 +111,17 @@
     }
   }
 
-  /** @param {string} name */
-  function load(name) {
+  /**
+   * The binary that does the work of `name`, such as "size_worker".
+   * @param {string} name
+   */
+  function binaryFor(name) {
+    return isSplit ? name : name.replace(/^.*_/, "");
+  }
+
+  /** @param {string} wanted */
+  function load(wanted) {
+    const name = binaryFor(wanted);
     const program =
       programs.get(name) ||
       Promise.all([compile(name), runScript(`${name}.js`)]).then(([module]) => ({ glue: glue[name], module }));
@@ -276,28 +288,67 @@
     return typeof WebAssembly === "object" && WebAssembly.validate(new Uint8Array(probe));
   }
 
-  /** Dresses the static page as the link will, so that nothing flashes when the app takes over. */
-  function anticipate() {
-    const keys = new URLSearchParams(`${location.hash.split("?")[1] || ""}&${location.search.slice(1)}`);
-    const page = location.hash.replace(/^#\/?|\/?(\?.*)?$/g, "") || keys.get("page");
-    applyTheme(keys.get("theme") || "");
-    if (keys.get("embed") === "1") root.dataset.embed = "";
-    if (page) root.dataset.opening = page;
+  /** The app that shows what the address names. Any app can show the home page. */
+  let turn = binaryFor(`${PAGES[0]}_app`);
+  let askedAt = 0;
+  /** @type {Set<string>} */
+  const started = new Set();
+  /** @type {HTMLElement | undefined} */
+  let home;
+
+  /** @param {string} query */
+  function readAddress(query) {
+    const text = `${location.hash.split("?")[1] || ""}&${query.slice(1)}`;
+    const keys = new URLSearchParams(text.replace(/&amp;/g, "&"));
+    const page = location.hash.replace(/^#\/*|\/*(\?.*)?$/g, "") || keys.get("page") || "";
+    return { keys, page: PAGES.includes(page) ? page : undefined };
   }
 
-  async function start() {
-    if (!hasSimd()) return fail(UNSUPPORTED);
+  /**
+   * Gives the turn to the page's app. Until that has loaded, the static page shows its heading.
+   * @param {string | undefined} page
+   */
+  async function open(page) {
+    const app = (turn = page ? binaryFor(`${page}_app`) : turn);
+    if (page) load(`${page}_worker`);
+    if (started.has(app)) return;
+    started.add(app);
+    const program = load(app);
+    if (page) root.dataset.opening = page;
+    const outlet = document.getElementById("outlet");
+    if (home && outlet) {
+      home.dataset.state = "running";
+      home.querySelectorAll(".failure").forEach((alert) => alert.remove());
+      outlet.append(home);
+    }
     try {
-      const app = load("app");
-      load("worker");
       await parsed;
-      await instantiate(await app);
+      home = home || /** @type {HTMLElement} */ (document.querySelector("main"));
+      await instantiate(await program);
     } catch (cause) {
-      await fail(cause instanceof WebAssembly.CompileError ? UNSUPPORTED : NOT_LOADED);
+      started.delete(app);
+      if (turn === app) await fail(cause instanceof WebAssembly.CompileError ? UNSUPPORTED : NOT_LOADED);
     }
   }
 
-  Object.assign(window, { liftgauge: { glue, base64, Thread, applyTheme, chooseTheme, fail } });
-  anticipate();
-  start();
+  function navigate() {
+    askedAt = performance.now();
+    open(readAddress("").page);
+  }
+
+  const hasTurn = (/** @type {string} */ app) => app === turn;
+  const forApp = { Thread, applyTheme, chooseTheme, fail, hasTurn, askedAt: () => askedAt, home: () => home };
+  Object.assign(window, { liftgauge: { glue, base64, ...forApp } });
+
+  // The static page is dressed as the link will have it, so that nothing flashes.
+  const { keys, page } = readAddress(location.search);
+  applyTheme(keys.get("theme") || "");
+  if (keys.get("embed") === "1") root.dataset.embed = "";
+  if (hasSimd()) {
+    addEventListener("popstate", navigate);
+    addEventListener("hashchange", navigate);
+    open(page);
+  } else {
+    fail(UNSUPPORTED);
+  }
 })();

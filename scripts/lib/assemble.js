@@ -7,7 +7,6 @@ import { createHash } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 
-const BINARIES = ["app", "worker", "reader"];
 const FIRST_STYLES = ["tokens.css", "base.css", "site.css", "layout.css", "fields.css"];
 const LAST_STYLE = "print.css";
 
@@ -28,11 +27,13 @@ function styles() {
   return [...names].map((name) => fs.readFileSync(path.join("style", name), "utf8")).join("\n");
 }
 
+const binaries = fs.readdirSync(site).flatMap((file) => file.match(/^.*(?=_bg\.wasm$)/) ?? []).sort();
+
 /** @type {Map<string, string | Buffer>} */
 const assets = new Map();
 assets.set("boot.js", fs.readFileSync("src/boot.js"));
 assets.set("style.css", styles());
-for (const name of BINARIES) {
+for (const name of binaries) {
   const wasm = take(`${name}_bg.wasm`);
   // As a function, the glue can be handed to a worker as text, and run afresh after a crash.
   assets.set(`${name}.js`, `liftgauge.glue.${name} = function () {\n${take(`${name}.js`)}\nreturn wasm_bindgen;\n};\n`);
@@ -49,6 +50,7 @@ assets.forEach((content, name) => fs.writeFileSync(path.join(site, folder, name)
 const page = take("index.html")
   .toString()
   .replace(/<link data-trunk[^>]*>\s*/g, "")
+  .replace('boot.js"', binaries.includes("app") ? "$&" : "$& data-split")
   .replaceAll('"assets/', `"${folder}/`);
 fs.writeFileSync(path.join(site, "index.html"), page);
 fs.cpSync("public", site, { recursive: true });

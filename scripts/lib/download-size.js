@@ -6,15 +6,26 @@ import { gzipSync } from "node:zlib";
 
 export const BUDGET_KB = 700;
 
-const FIRST_ASSETS = ["boot.js", "style.css", "app.js", "app.wasm", "worker.js", "worker.wasm"];
+export const PAGES = ["size", "design", "monitor", "arms", "readout"];
 
 /**
  * Each file's size in KB of 1,000 bytes, at gzip's default level, as hosts use it.
  * @param {string} site
+ * @param {string} page
  * @returns {[string, number][]}
  */
-export function firstDownload(site) {
-  const folder = fs.readdirSync(site).find((name) => name.startsWith("assets-"));
-  const names = ["index.html", "favicon.svg", ...FIRST_ASSETS.map((name) => `${folder}/${name}`)];
+export function firstDownload(site, page) {
+  const folder = fs.readdirSync(site).find((name) => name.startsWith("assets-")) ?? "";
+  const prefix = fs.existsSync(path.join(site, folder, "app.wasm")) ? "" : `${page}_`;
+  const binaries = ["app.js", "app.wasm", "worker.js", "worker.wasm"].map((name) => prefix + name);
+  const names = ["index.html", "favicon.svg", ...["boot.js", "style.css", ...binaries].map((name) => `${folder}/${name}`)];
   return names.map((name) => [name, gzipSync(fs.readFileSync(path.join(site, name))).length / 1000]);
+}
+
+/**
+ * @param {string} site
+ * @param {string} page
+ */
+export function firstDownloadTotal(site, page) {
+  return firstDownload(site, page).reduce((sum, [, size]) => sum + size, 0);
 }

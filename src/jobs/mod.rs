@@ -43,10 +43,14 @@ impl Handler {
 
 /// Runs the task in `message` and returns its reply: all that a worker does.
 pub fn serve(message: &[u8]) -> Vec<u8> {
+    serve_from(&[size::TASKS, design::TASKS, monitor::TASKS, arms::TASKS, readout::TASKS], message)
+}
+
+/// As [`serve`], for a worker that carries the tasks of only some pages.
+pub fn serve_from(pages: &[&[Handler]], message: &[u8]) -> Vec<u8> {
     let reply =
         postcard::take_from_bytes::<&str>(message).map_err(garbled).and_then(|(name, body)| {
-            let pages = [size::TASKS, design::TASKS, monitor::TASKS, arms::TASKS, readout::TASKS];
-            let handler = pages.into_iter().flatten().find(|handler| handler.0 == name);
+            let handler = pages.iter().copied().flatten().find(|handler| handler.0 == name);
             handler.ok_or_else(|| Error::general(format!("The worker has no task {name}.")))?.1(
                 body,
             )

@@ -1,8 +1,8 @@
 // The site on other people's hosts, in their frames, and in browsers that cannot run it.
 
 import fs from "node:fs";
-import { BUDGET_KB, firstDownload } from "../../scripts/lib/download-size.js";
-import { SITE, commandLine, expect, open, ready, result, siteAt, test, useWorkers } from "./support.js";
+import { BUDGET_KB, firstDownload, firstDownloadTotal } from "../../scripts/lib/download-size.js";
+import { PAGES, SITE, commandLine, expect, open, ready, result, siteAt, test, useWorkers } from "./support.js";
 
 const LINK = "design?baseline=0.3,0.1&effect=0.1&reps=20000&bootstrap=0";
 
@@ -30,15 +30,15 @@ test("it runs from a sub-folder, asks no other origin, and takes its assets from
 
   const fetched = requests.filter((url) => !/^(blob|data):/.test(url)).map((url) => url.replace(site, ""));
   const folder = fs.readdirSync(SITE).find((name) => /^assets-[0-9a-f]{12}$/.test(name));
-  expect(fetched).toContain(`${folder}/worker.wasm`);
+  expect(fetched).toContainEqual(expect.stringMatching(`^${folder}/.*worker.wasm$`));
   // So the budget counts all that is fetched, and the file reader is not among it.
-  const counted = ["", ...firstDownload(SITE).map(([name]) => name)];
+  const counted = ["", ...firstDownload(SITE, "design").map(([name]) => name)];
   expect(fetched.filter((name) => !counted.includes(name))).toEqual([]);
 });
 
 test("a first answer is within the download budget", () => {
   test.skip(!process.env.LIFTGAUGE_SITE, "only the packaged site is optimised");
-  expect(firstDownload(SITE).reduce((sum, [, size]) => sum + size, 0)).toBeLessThanOrEqual(BUDGET_KB);
+  for (const page of PAGES) expect(firstDownloadTotal(SITE, page), page).toBeLessThanOrEqual(BUDGET_KB);
 });
 
 test("it runs on a host that does not know the type of WebAssembly", async ({ page, host }) => {
@@ -156,7 +156,7 @@ test.describe("a plain message", () => {
     test(`when the ${binary} cannot be downloaded`, async ({ page, host }) => {
       const files = siteAt("/");
       const site = await host((request, response) =>
-        request.url.includes(`/${binary}.wasm`) ? response.writeHead(404).end() : files(request, response),
+        request.url.includes(`${binary}.wasm`) ? response.writeHead(404).end() : files(request, response),
       );
       await page.goto(`${site}#/${LINK}`);
       await expect(page.getByRole("alert")).toContainText("could not be loaded");

@@ -56,9 +56,15 @@ test("the link holds the state through typing, Back, reload and a visit elsewher
 
   await page.locator("nav [data-page=size]").click();
   await expect(page.locator("main")).toHaveAttribute("data-page", "size");
+  await ready(page);
   await page.locator("nav [data-page=design]").click();
   await expect(page.locator("main")).toHaveAttribute("data-page", "design");
   await expect(input(page, "power")).toHaveValue("92.25");
+  await ready(page);
+
+  // Two pages have run by now, and only the one on show may answer the switch.
+  await page.getByRole("button", { name: /theme/ }).click();
+  await expect(page.locator("html")).toHaveAttribute("data-theme", "dark");
 });
 
 test("fields take what people type, keep it, and say how a doubtful text was read", async ({ page }) => {

@@ -7,9 +7,9 @@ import { limitWorkers } from "../../scripts/lib/chromium.js";
 import { files, listen } from "../../scripts/lib/static-server.js";
 
 export { expect };
+export { PAGES } from "../../scripts/lib/download-size.js";
 
 export const SITE = process.env.LIFTGAUGE_SITE ?? "dist";
-export const PAGES = ["size", "design", "monitor", "arms", "readout"];
 
 export const test = base.extend({
   // A pattern for the console errors that a test brings about on purpose. Any other fails it.

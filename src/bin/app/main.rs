@@ -1,4 +1,5 @@
-//! The site: five calculators on one shell of fields, jobs and charts.
+// The site: five calculators on one shell of fields, jobs and charts. Each file of `builds`
+// includes this one, which is why this is no doc comment.
 
 mod address;
 mod answer;
@@ -35,6 +36,5 @@ fn main() {
         web_sys::console::error_1(&panic.to_string().into());
         fail("Liftgauge met a fault of its own. Your inputs are in the address: reload the page.");
     }));
-    pool::start();
     router::start();
 }

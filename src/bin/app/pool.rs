@@ -6,6 +6,7 @@ use futures::channel::oneshot;
 use futures::future::LocalBoxFuture;
 use js_sys::Uint8Array;
 use liftgauge::jobs::Backend;
+use liftgauge::links::Page;
 use liftgauge::{Error, Result};
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -45,6 +46,7 @@ struct Worker {
 
 #[derive(Default)]
 struct Pool {
+    binary: String,
     workers: Vec<Worker>,
     workers_started: u32,
     queues: [VecDeque<Request>; 2],
@@ -57,21 +59,30 @@ thread_local! {
     static POOL: RefCell<Pool> = RefCell::default();
 }
 
-/// Starts a worker for each core, so that they are warm before the first task.
-pub fn start() {
+/// Ends all workers and their work.
+pub fn close() {
+    POOL.with_borrow_mut(|pool| {
+        *pool = Pool { workers_started: pool.workers_started, ..Pool::default() };
+    });
+}
+
+/// Starts a worker of `page` for each core, so that they are warm before the first task.
+pub fn open(page: Page) {
+    close();
     let cores = leptos::prelude::window().navigator().hardware_concurrency() as usize;
-    let has_workers = POOL.with_borrow_mut(|pool| {
+    let (first, has_workers) = POOL.with_borrow_mut(|pool| {
+        pool.binary = format!("{}_worker", page.name());
         pool.workers = (0..cores.clamp(1, MAX_WORKERS)).map(|_| pool.new_worker()).collect();
-        pool.workers[0].thread.is_worker()
+        (pool.workers[0].id, pool.workers[0].thread.is_worker())
     });
     spawn_local(async move {
         let has_workers = has_workers.await;
         POOL.with_borrow_mut(|pool| {
-            pool.has_workers = Some(has_workers);
-            if !has_workers {
-                pool.workers.truncate(1);
+            if pool.workers.first().is_some_and(|worker| worker.id == first) {
+                pool.has_workers = Some(has_workers);
+                pool.workers.truncate(if has_workers { MAX_WORKERS } else { 1 });
+                pool.dispatch();
             }
-            pool.dispatch();
         });
     });
 }
@@ -94,7 +105,7 @@ impl Pool {
         self.workers_started += 1;
         Worker {
             id: self.workers_started,
-            thread: Thread::start("worker"),
+            thread: Thread::start(&self.binary),
             sent: VecDeque::new(),
             busy_since: 0.0,
             has_short_tasks: false,

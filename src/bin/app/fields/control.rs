@@ -46,7 +46,6 @@ pub fn view(form: Form, placed: Placed) -> AnyView {
         Kind::Toggle => control.checkbox(),
         Kind::Choice(_) if field.is_segmented => control.segments(),
         Kind::Choice(_) => control.select(),
-        Kind::Lines => control.text_area(),
         Kind::Seed => stack(vec![control.text_box(), button("New seed", move || control.reseed())]),
         Kind::Text | Kind::Number | Kind::Numbers => control.text_box(),
     };
@@ -183,17 +182,6 @@ impl Control {
                     on:input=move |event| self.enter(event_target_value(&event)) />
                 <span class="unit" id=self.id("unit")>{unit}</span>
             </span>
-        }
-        .into_any()
-    }
-
-    fn text_area(self) -> AnyView {
-        let field = self.field();
-        view! {
-            <textarea class="input" rows="5" id=self.id("input") name=field.key spellcheck="false"
-                placeholder=field.placeholder.clone() aria-describedby=self.id("notes")
-                aria-invalid=self.invalid() prop:value=move || self.shown()
-                on:input=move |event| self.enter(event_target_value(&event))></textarea>
         }
         .into_any()
     }

@@ -24,7 +24,6 @@ type Write = Box<dyn Fn(&mut Link, usize, String) + Send + Sync>;
 enum Kind {
     #[default]
     Text,
-    Lines,
     Number,
     Numbers,
     Seed,
@@ -82,10 +81,6 @@ impl Field {
 
     pub fn text(key: &'static str, label: impl Into<String>) -> Self {
         Self::new(Kind::Text, key, label.into())
-    }
-
-    pub fn lines(key: &'static str, label: impl Into<String>) -> Self {
-        Self::new(Kind::Lines, key, label.into())
     }
 
     /// `1` or `0` in the link.

@@ -98,10 +98,6 @@ impl<R: Clone + 'static> Job<R> {
         when(move || self.report.read().is_some(), view)
     }
 
-    pub fn is_running(self) -> bool {
-        self.run.is_running()
-    }
-
     /// Whether the report belongs to the present input.
     pub fn is_current(self) -> bool {
         self.run.is_current()
@@ -109,10 +105,6 @@ impl<R: Clone + 'static> Job<R> {
 
     pub fn restart(self) {
         self.run.restart();
-    }
-
-    pub fn stop(self) {
-        self.run.stop();
     }
 
     /// `content` with a side job's progress and error, dimmed while it is out of date.

@@ -15,12 +15,15 @@ pub fn example(page: Page) -> Link {
     Link::parse(&address).unwrap_or_else(|_| Link::new(page))
 }
 
-pub fn view(page: Page, form: Form) -> AnyView {
-    match page {
-        Page::Size => size::view(form),
-        Page::Design => design::view(form),
-        Page::Monitor => monitor::view(form),
-        Page::Arms => arms::view(form),
-        Page::Readout => readout::view(form),
-    }
+/// `None` if this binary was built for another page alone.
+pub fn view(page: Page) -> Option<fn(Form) -> AnyView> {
+    const NAME: &[u8] = crate::router::BINARY.as_bytes();
+    Some(match page {
+        Page::Size if const { matches!(NAME, b"app" | b"size_app") } => size::view,
+        Page::Design if const { matches!(NAME, b"app" | b"design_app") } => design::view,
+        Page::Monitor if const { matches!(NAME, b"app" | b"monitor_app") } => monitor::view,
+        Page::Arms if const { matches!(NAME, b"app" | b"arms_app") } => arms::view,
+        Page::Readout if const { matches!(NAME, b"app" | b"readout_app") } => readout::view,
+        _ => return None,
+    })
 }

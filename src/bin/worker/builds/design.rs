@@ -1,0 +1,10 @@
+//! The worker with only the tasks of the design page.
+
+use liftgauge::jobs;
+
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn serve(message: &[u8]) -> Vec<u8> {
+    jobs::serve_from(&[jobs::design::TASKS], message)
+}
+
+fn main() {}
