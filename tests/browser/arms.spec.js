@@ -11,8 +11,8 @@ test("opens on a worked example, with the answer and the ranked plot", async ({ 
   await open(page, "arms");
   await expect(headline(page)).toHaveText(/^Ship C: it beats control, and is best with 9\d\.\d% probability\.$/);
   await expect(page.locator("figure.chart").first()).toContainText("The variants, best first");
-  await expect(page.getByRole("table", { name: "Does each variant beat control?" })).toBeVisible();
-  await expect(page.getByRole("table", { name: "Which is the best?" })).toBeVisible();
+  await expect(page.getByRole("group", { name: "Does each variant beat control?" })).toBeVisible();
+  await expect(page.getByRole("group", { name: "Which is the best?" })).toBeVisible();
 });
 
 test("typed counts change the answer, and the link reproduces it", async ({ page }) => {
@@ -88,7 +88,7 @@ test("a file gives looks and segments, and its link stands without it", async ({
 test("every pair and the next split wait behind a click", async ({ page }) => {
   await open(page, FIVE_ARMS);
   await page.getByText("Compare every pair").click();
-  await expect(page.getByRole("table", { name: "Every pair" }).locator("tbody tr")).toHaveCount(5);
+  await expect(page.getByRole("group", { name: "Every pair" }).locator("tbody tr")).toHaveCount(5);
   await page.getByText("Split the next batch of users").click();
   await expect.poll(() => result(page, "next_share")).toBe(commandLine(FIVE_ARMS).arms[0].next_share);
   await page.getByLabel("Control's share").selectOption("even");
@@ -115,7 +115,7 @@ test("a false-alarm rate above α comes with a threshold that holds it", async (
   await open(page, "arms?rates=0.1,0.1,0.1,0.1,0.13&threshold=5&trials=500&batch=2000");
   expect(await result(page, "fwer")).toBeGreaterThan(0.05);
   await page.getByRole("button", { name: /Use a threshold of/ }).click();
-  await expect(page.getByText("false alarms stay within 5%")).toBeVisible();
+  await expect(page.getByText("false alarms stayed within 5%")).toBeVisible();
   expect(await result(page, "fwer")).toBeLessThanOrEqual(0.05);
 });
 

@@ -30,6 +30,14 @@ fn a_covariate_reverses_the_raw_order_as_in_glmer_of_lme4_1_1_31() {
 }
 
 #[test]
+fn sparse_counts_match_glmer_of_lme4_1_1_31() {
+    let users = "415,366,372,371,374,409,417,374,389,404,428";
+    let fit = &answer(&format!("arms?users={users}&conversions=2,4,0,4,0,0,0,6,0,0,3"))["fit"];
+    assert_all_near(&[number(&fit["mu"]), number(&fit["sigma"])], &[-6.2081, 1.4255], 1e-3);
+    assert_all_near(&numbers(&fit["arm_effects"])[..3], &[0.6907, 1.4971, -0.7315], 1e-3);
+}
+
+#[test]
 fn the_bayes_factor_is_the_savage_dickey_ratio_at_glmers_fit() {
     let (sigma, rates) = (0.13143_f64, [0.050257, 0.044057, 0.051149, 0.055635, 0.062882]);
     let variances = rates.map(|rate| 1.0 / (10_000.0 * rate * (1.0 - rate)));

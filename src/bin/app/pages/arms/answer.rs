@@ -109,10 +109,7 @@ fn key_figures(names: &[String], arms: &[Estimate], rule: &Rule) -> Vec<AnyView>
         stat(
             format!("Does {name} beat control?"),
             result("bayes_factor", factor, beats),
-            format!(
-                "Evidence of a difference: {} to 1. It takes {needed}.",
-                words::evidence(factor)
-            ),
+            format!("Evidence is {} to 1. A verdict needs {needed} to 1.", words::evidence(factor)),
         ),
         stat(
             format!("Chance that {name} is best"),

@@ -26,8 +26,7 @@ pub fn view(form: Form, job: Job<Report>) -> AnyView {
             when(has_effects, effects),
             disclosure("Split the next batch of users", move || next_split(form, job)),
         ]);
-        view! { <section class="section card arms-folds"><h2>"Look closer"</h2>{folds}</section> }
-            .into_any()
+        view! { <section class="section card"><h2>"Look closer"</h2>{folds}</section> }.into_any()
     };
     stack(vec![when(has_findings, on_data), when(is_pair, move || costs(form))])
 }
@@ -212,7 +211,9 @@ fn cost_findings(rule: &ChengShen, link: &Link) -> AnyView {
     ]);
     let (trials, alpha) =
         (format::count(rule.trials as f64), format::percent_plain(rule.rule.alpha));
-    let check = match rule.false_alarm > rule.rule.alpha {
+    // With one look the rule's error is α itself, so half of its simulations land just above.
+    let noise = 2.0 * (rule.rule.alpha * (1.0 - rule.rule.alpha) / rule.trials as f64).sqrt();
+    let check = match rule.false_alarm > rule.rule.alpha + noise {
         true => notice(
             Tone::Warn,
             format!(
@@ -222,7 +223,9 @@ fn cost_findings(rule: &ChengShen, link: &Link) -> AnyView {
         ),
         false => notice(
             Tone::Good,
-            format!("Checked on {trials} simulated tests: false alarms stay within {alpha}."),
+            format!(
+                "Checked on {trials} simulated tests: false alarms were about {alpha} or fewer."
+            ),
         ),
     };
     stack(vec![advice, figures, check])

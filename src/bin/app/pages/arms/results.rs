@@ -24,7 +24,8 @@ pub fn view(form: Form, job: Job<Report>) -> AnyView {
         format!(
             "Evidence (the Bayes factor) is how much better a real difference explains the data \
              than none. The verdict waits for {needed} to 1, which allows for checking often and \
-             for trying many variants. A high chance alone does not."
+             for trying many variants. A high chance, or an interval that leaves out \
+             zero, does not."
         )
     };
     let tables = view! {
@@ -113,19 +114,18 @@ fn among_all(report: &Report) -> Table {
     let row = |&at: &usize| {
         let arm = &arms[at];
         let [low, high] = arm.interval.map(|end| digits.value(end));
-        let mut row = vec![
-            Cell::text(report.arms[at].name.as_str()),
-            arm.raw_rate.map_or_else(blank, value).note(format::counted(arm.users, "user")),
-            value(arm.rate).note(format!("{low} to {high}")),
-            chance(arm.p_best),
-        ];
+        let mut row = vec![Cell::text(report.arms[at].name.as_str()), chance(arm.p_best)];
         row.extend(has_top_three.then(|| chance(arm.p_top_three)));
-        row.push(Cell::number(digits.loss(arm.expected_loss), arm.expected_loss));
+        row.extend([
+            Cell::number(digits.loss(arm.expected_loss), arm.expected_loss),
+            value(arm.rate).note(words::range(&low, &high)),
+            arm.raw_rate.map_or_else(blank, value).note(format::counted(arm.users, "user")),
+        ]);
         row
     };
-    let mut headings = vec!["Variant", "Observed", "Estimate", "Chance to be best"];
+    let mut headings = vec!["Variant", "Chance to be best"];
     headings.extend(has_top_three.then_some("In the top three"));
-    headings.push("Expected loss");
+    headings.extend(["Expected loss", "Estimate", "Observed"]);
     let table = Table::new(headings).rows(order.iter().map(row));
     match Decision::of(&arms) {
         (Decision::Ship, leader) => {

@@ -25,7 +25,10 @@ pub fn view(form: Form, main: Job<Report>) -> AnyView {
             "Can I trust this?",
             "Set the true rates yourself, run thousands of tests, and count how often the method \
              gets it right.",
-            stack(vec![when(move || !is_on(), start), when(is_on, move || study(form, main))]),
+            stack(vec![
+                when(move || !is_on() && main.report().is_some(), start),
+                when(is_on, move || study(form, main)),
+            ]),
         ),
         when(is_on, move || super::live::view(form)),
     ])
@@ -113,7 +116,7 @@ fn study(form: Form, main: Job<Report>) -> AnyView {
             disclosure("Compare with another method", comparison),
         ])),
         form.fields([toggle].into_iter().chain(split_fields().into_iter().map(adapts)).collect()),
-        view! { <div class:outdated=move || !job.is_current()>{adaptive}</div> }.into_any(),
+        view! { <div class="arms-adaptive" class:outdated=move || !job.is_current()>{adaptive}</div> }.into_any(),
         when(
             move || form.with(has_data),
             move || button_row(vec![quiet_button("Close the simulation", close)]),
@@ -186,7 +189,9 @@ fn summary(form: Form, report: &Report, simulation: &Simulation) -> AnyView {
             let alpha = format::percent_plain(report.rule.alpha);
             notice(
                 Tone::Good,
-                format!("Checked by simulation: false alarms stay within {alpha} for this set-up."),
+                format!(
+                    "Checked by simulation: false alarms stayed within {alpha} for this set-up."
+                ),
             )
         }
         (None, None) => nothing(),

@@ -42,7 +42,7 @@ impl Digits {
     }
 
     pub fn lift_range(self, [low, high]: [f64; 2]) -> String {
-        format!("{} to {}", self.lift(low), self.lift(high))
+        range(&self.lift(low), &self.lift(high))
     }
 
     /// A shortfall: in percentage points for a rate.
@@ -51,9 +51,17 @@ impl Digits {
         let least = 0.1_f64.powi(self.decimals as i32 + 1);
         match loss < least {
             true => format!("<{}{unit}", format::fixed(least, self.decimals + 1)),
-            false => format!("{}{unit}", format::fixed(loss, self.decimals + 1)),
+            false if loss < 100.0 * least => {
+                format!("{}{unit}", format::fixed(loss, self.decimals + 1))
+            }
+            false => format!("{}{unit}", format::fixed(loss, self.decimals)),
         }
     }
+}
+
+/// Breaks over two lines at most.
+pub fn range(low: &str, high: &str) -> String {
+    format!("{low}\u{a0}to {high}")
 }
 
 pub fn noun(rule: &Rule) -> &'static str {
