@@ -127,6 +127,11 @@ test("a bad figure marks its own cell and nothing is lost", async ({ page }) => 
   await ready(page);
 });
 
+test("a long test with no difference may be given up", async ({ page }) => {
+  await open(page, "monitor?effect=0.1&users=90000:90000&conversions=9000:9010");
+  await expect(headline(page)).toHaveText("No winner or loser, and the gain you expected is ruled out.");
+});
+
 test("a split that is off is flagged above the verdict", async ({ page }) => {
   await open(page, "monitor?users=9480:520&conversions=900:50");
   await expect(page.locator(".answer-body > :first-child")).toContainText("not split as planned");

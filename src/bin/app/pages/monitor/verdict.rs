@@ -55,6 +55,10 @@ fn headline(report: &Report) -> String {
     };
     let mut sentences: Vec<String> = variants.iter().take(NAMED).map(of_variant).collect();
     match variants.len() {
+        0 if report.mismatch.is_some() => sentences.push("There is no winner or loser yet.".into()),
+        0 if is_futile(report) => {
+            sentences.push("No winner or loser, and the gain you expected is ruled out.".into())
+        }
         0 => sentences.push("Keep going. There is no winner or loser yet.".into()),
         1..=NAMED => {}
         many => sentences.push(format!("{many} variants have a verdict in all.")),
@@ -123,24 +127,28 @@ fn advice(report: &Report) -> String {
             sentences
                 .extend(test.reason.map(|reason| format!("It is too early to judge: {reason}.")));
         }
-        (None, Some(_)) => {
-            sentences.push("The groups are so alike that no verdict is in sight.".into())
-        }
+        (None, Some(_)) => sentences
+            .push("The difference so far is too small to say when a verdict will come.".into()),
         (None, None) => {}
     }
-    if decided.is_empty() && open.iter().all(|(test, series)| rules_out_gain(test, series)) {
+    if is_futile(report) {
         sentences.push(format!(
-            "A gain as large as you expected is already ruled out, so you may prefer to stop and keep {}.",
+            "Unless a smaller gain would matter, you can stop and keep {}.",
             history.control
         ));
     }
     sentences.join(" ")
 }
 
-fn rules_out_gain(test: &Test, series: &Series) -> bool {
-    test.interval.zip(test.tau).is_some_and(|([low, high], tau)| {
-        (if series.lower_is_better { -low } else { high }) < tau.sqrt()
-    })
+/// Nothing is decided, and every range falls short of the expected gain.
+fn is_futile(report: &Report) -> bool {
+    let falls_short = |(test, series): (&Test, &Series)| {
+        let gain =
+            test.interval.map(|[low, high]| if series.lower_is_better { -low } else { high });
+        !test.verdict.is_decided()
+            && gain.zip(test.tau).is_some_and(|(gain, tau)| gain < tau.sqrt())
+    };
+    report.mismatch.is_none() && report.tests.iter().zip(&report.history.series).all(falls_short)
 }
 
 fn key_figures(history: &History, test: &Test) -> AnyView {
