@@ -109,7 +109,19 @@ fn time_of_day(text: &str) -> Option<f64> {
         .then(|| f64::from(hour * 3600 + minute * 60 + second.min(59)) / DAY_SECONDS)
 }
 
+/// 2026-03-14: nearly every date in a large file.
+fn iso_day(text: &str) -> Option<f64> {
+    let &[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1] = text.as_bytes() else { return None };
+    let pair = |tens: u8, ones: u8| {
+        Some(char::from(tens).to_digit(10)? * 10 + char::from(ones).to_digit(10)?)
+    };
+    from_calendar(pair(y0, y1)? * 100 + pair(y2, y3)?, pair(m0, m1)?, pair(d0, d1)?)
+}
+
 fn day(text: &str, time: f64) -> Option<Reading> {
+    if let Some(days) = iso_day(text.trim_ascii_end()) {
+        return Some(Reading::Sure(days + time));
+    }
     // Each number with its count of digits.
     let (mut numbers, mut count, mut month) = ([(0, 0); 3], 0, None);
     let mut rest = text;

@@ -103,6 +103,11 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         "traffic",
         &[if daily >= 1000.0 { daily.round() } else { (daily * 100.0).round() / 100.0 }],
     );
+    if conversions.is_none() && import.link.get("weekly_baseline").is_some() {
+        import.warnings.push(
+            "This traffic replaces the figures for each duration. The metric's are now those of the whole history, and suit a test as long as that.".into(),
+        );
+    }
     WINDOW_KEYS.iter().chain(&["weekly_users"]).for_each(|key| import.link.remove(key));
     let (name, until) = (&table.columns()[visitors], date::write(last as f64));
     import.notes.push(format!(

@@ -162,7 +162,7 @@ impl Report {
             if is_short {
                 "The formula falls short here"
             } else {
-                "The formula errs on the safe side here"
+                "The formula understates the power here"
             },
             remedy,
         ))

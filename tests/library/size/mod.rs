@@ -125,7 +125,11 @@ fn a_missed_power_is_reported_with_the_size_that_reaches_it() {
     ] {
         let result = answer(&format!("size?{keys}"));
         assert_simulated(&result["simulated_power"], power, 100_000.0);
-        assert!(warnings(&result).contains(if power < 0.8 { "falls short" } else { "safe side" }));
+        assert!(warnings(&result).contains(if power < 0.8 {
+            "falls short"
+        } else {
+            "understates"
+        }));
         let corrected = number(&result["corrected"]["n_control"]);
         assert_eq!(corrected > number(&result["n_control"]), power < 0.8);
         let again = answer(&format!("size?{keys}&solve=power&seed=2&users={}", 2.0 * corrected));
