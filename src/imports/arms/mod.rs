@@ -5,11 +5,11 @@ mod users;
 
 use super::monitor::clock::{self, Clock};
 use super::monitor::headers::Headers;
-use super::monitor::likeliest_control;
+use super::monitor::{is_named_as_control, likeliest_control};
 use super::{Import, Occasion};
 use crate::arms::data::{conversions, merged};
 use crate::arms::{MAX_ARMS, Metric};
-use crate::format::{count, counted, listed};
+use crate::format::{count, counted, listed, quoted};
 use crate::links::arms::{CELL_KEYS, MAX_CELLS, MAX_SEGMENTS};
 use crate::links::{Link, number};
 use crate::numerics::evenly_spaced;
@@ -42,8 +42,19 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         return Err(Error::at("variant", message));
     }
     let control = import.pick("control", "Control", variants, Some(likeliest_control(variants)))?;
+    let is_guess = import.choices.last().is_some_and(|choice| choice.is_guess);
+    if is_guess && !is_named_as_control(&variants[control]) {
+        let name = quoted(&variants[control]);
+        import
+            .warnings
+            .push(format!("{name} was taken as control. If it is not, choose the control."));
+    }
     found.write(control, import);
     Ok(())
+}
+
+fn is_trait(column: &Column) -> bool {
+    column.is_grouping() && column.has_word(TRAITS)
 }
 
 /// Where a summary belongs.
@@ -66,7 +77,7 @@ impl Segments {
     /// Columns in `taken` have another role.
     fn choose(table: &Table, import: &mut Import, taken: &[Option<usize>]) -> Result<Self> {
         let fits = |column: &Column| (2..=50).contains(&column.distinct) && !column.is_unique;
-        let traits = table.all(|column| column.is_grouping() && column.has_word(TRAITS));
+        let traits = table.all(is_trait);
         let mut segments = 1;
         let is_affordable = |column: &usize| {
             segments *= table.columns()[*column].distinct + 1;

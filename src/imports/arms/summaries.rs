@@ -1,6 +1,6 @@
 //! Files of summaries: users with conversions, or with a mean and its spread.
 
-use super::{Clock, Found, Place, Segments};
+use super::{Clock, Found, Place, Segments, is_trait};
 use crate::arms::Metric;
 use crate::arms::data::conversions;
 use crate::format::{count, counted, quoted};
@@ -29,7 +29,9 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Fou
     let clock = Clock::choose(table, import, false)?;
     let variant = match headers.groups.len() {
         1 => {
-            let guess = variant_column(table).or_else(|| likely_variant(table, &clock));
+            let unnamed =
+                likely_variant(table, &clock).filter(|&at| !is_trait(&table.columns()[at]));
+            let guess = variant_column(table).or(unnamed);
             Some(import.column(table, "variant", "Variant", Column::is_grouping, guess)?)
         }
         2 => table.find(&["variant", "variant id", "variant name"]),

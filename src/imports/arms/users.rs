@@ -1,6 +1,6 @@
 //! Files with a row for each user, or for each of a user's visits.
 
-use super::{Clock, Found, Place, Segments};
+use super::{Clock, Found, Place, Segments, is_trait};
 use crate::Result;
 use crate::arms::Metric;
 use crate::format::counted;
@@ -18,7 +18,8 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Found> {
     let unit = import.optional_column(table, "unit", "User", |_| true, table.unit_column())?;
     let clock = Clock::choose(table, import, true)?;
     let date = clock.column();
-    let texts = table.all(|column| column.is_grouping() && !column.is_numeric());
+    let texts =
+        table.all(|column| column.is_grouping() && !column.is_numeric() && !is_trait(column));
     let only_text = (texts.len() == 1).then(|| texts[0]);
     let guess = variant_column(table).or(only_text);
     let variant = import.column(table, "variant", "Variant", Column::is_grouping, guess)?;

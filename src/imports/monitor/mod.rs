@@ -47,6 +47,11 @@ pub(super) fn variant_column(table: &Table) -> Option<usize> {
         .or_else(|| table.first(|column| fits(column) && has_control(column)))
 }
 
+pub(super) fn is_named_as_control(variant: &str) -> bool {
+    let name = normalised(variant);
+    name.contains("control") || CONTROL_NAMES.contains(&name.as_str())
+}
+
 /// By its name, else the first in alphabetical order, which no order of rows can change.
 pub(super) fn likeliest_control(variants: &[String]) -> usize {
     let rank = |name: &String| {

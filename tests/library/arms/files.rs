@@ -82,6 +82,14 @@ fn a_user_counts_once_and_not_at_all_if_in_two_variants() {
 }
 
 #[test]
+fn a_control_that_is_only_a_guess_gets_a_warning() {
+    let file = "variant,users,conversions\nRed,1000,100\nBlue,1000,110\n";
+    assert_warns(&read("", file), "“Blue” was taken as control");
+    let chosen = read("control=Red", file);
+    assert_eq!((names(&chosen), &chosen["warnings"]), (vec!["Red", "Blue"], &json!([])));
+}
+
+#[test]
 fn groups_may_stand_side_by_side() {
     let file = "day,Visitors A,Conversions A,Visitors B,Conversions B,Visitors C,Conversions C\n\
                 1,500,20,510,25,490,31\n2,1000,45,1010,52,995,66\n";
@@ -108,6 +116,7 @@ fn a_bad_file_is_refused_with_its_cause() {
         ("variant,users,mean\nA,100,5.5\nB,100,6.5\n", "standard deviations or variances"),
         ("variant,users,conversions\nA,100,5\nA,120,6\n", "only one variant"),
         ("variant,users\nA,100\nB,120\n", "column of conversions"),
+        ("device,users,conversions\nPC,100,5\nPhone,120,9\n", "Make a choice for “Variant”"),
     ] {
         let error = run_with_file("arms", file).unwrap_err();
         assert!(error.message().contains(cause), "{file}: {error}");
