@@ -156,7 +156,7 @@ fn a_drifting_effect_has_no_interval_and_says_so() {
 
 #[test]
 fn a_verdict_that_rests_on_one_odd_row_is_flagged() {
-    let link = "monitor?effect=0.2&users=8000:8000,9000:9000,10000:10000&conversions=800:800,900:";
+    let link = "monitor?effect=0.2&totals=cumulative&users=8000:8000,9000:9000,10000:10000&conversions=800:800,900:";
     let (odd, steady) =
         (answer(&format!("{link}1040,1000:1040")), answer(&format!("{link}1040,1000:1160")));
     assert_eq!(
