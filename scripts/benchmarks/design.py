@@ -22,7 +22,9 @@ def conversions(users: int, rates: np.ndarray, rng: np.random.Generator) -> np.n
     counts = np.empty((30, REPS, 5), dtype=np.int64)
     rates = np.broadcast_to(rates, counts.shape)
     for metric, parent in enumerate(PARENTS):
-        pool, pool_rate = (users, 1) if parent is None else (counts[..., parent], rates[..., parent])
+        pool, pool_rate = (
+            (users, 1) if parent is None else (counts[..., parent], rates[..., parent])
+        )
         counts[..., metric] = rng.binomial(pool, rates[..., metric] / pool_rate)
     return counts
 
@@ -65,7 +67,9 @@ def main() -> None:
     users = recommend(*samples)
     recommended = time.perf_counter()
     picks = (rng.integers(REPS, size=(30, REPS, 1)) for _ in samples)
-    recommend(*(np.take_along_axis(s, pick, axis=1) for s, pick in zip(samples, picks, strict=True)))
+    recommend(
+        *(np.take_along_axis(s, pick, axis=1) for s, pick in zip(samples, picks, strict=True))
+    )
     times = {"recommendation": recommended - began, "replicate": time.perf_counter() - recommended}
     print(json.dumps({"users": users, **{name: 1e3 * took for name, took in times.items()}}))
 

@@ -49,9 +49,9 @@ build_wasm_target_from_debian() {
   scratch="$(mktemp -d)"
   libraries="$(/usr/bin/rustc --print sysroot)/lib/rustlib/$WASM/lib"
   (
-    cd "$scratch" && export PATH="/usr/bin:$PATH" && unset CARGO_TARGET_DIR &&
-      cargo init -q --lib --vcs none --name empty &&
-      RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Zforce-unstable-if-unmarked -Cembed-bitcode=yes" \
+    cd "$scratch" && unset CARGO_TARGET_DIR &&
+      /usr/bin/cargo init -q --lib --vcs none --name empty &&
+      env PATH="/usr/bin:$PATH" RUSTC_BOOTSTRAP=1 RUSTFLAGS="-Zforce-unstable-if-unmarked -Cembed-bitcode=yes" \
         cargo build -q --release --target "$WASM" -Zbuild-std=std,panic_abort &&
       cd "target/$WASM/release/deps" && rm -f libempty-* &&
       as_root mkdir -p "$libraries" && as_root cp ./*.rlib ./*.rmeta "$libraries"
