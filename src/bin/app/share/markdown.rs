@@ -2,7 +2,7 @@
 
 use crate::site;
 use wasm_bindgen::JsCast;
-use web_sys::{Element, HtmlInputElement, HtmlTextAreaElement};
+use web_sys::{Element, HtmlElement, HtmlInputElement, HtmlTextAreaElement};
 
 /// The question, the answer, the inputs, each table of results, and the way back.
 pub fn of_page(address: &str) -> String {
@@ -74,6 +74,9 @@ fn add_prose(element: &Element, blocks: &mut Vec<String>) {
         blocks.push(list(all(element, "li").iter().map(text_of).collect()));
     } else if is(".headline") {
         blocks.push(format!("**{}**", text_of(element)));
+    } else if is("p:not(details *)") {
+        // As rendered, which keeps apart what the style sheet puts on lines of its own.
+        blocks.push(escaped(&element.unchecked_ref::<HtmlElement>().inner_text()));
     } else if is("p") || element.child_element_count() == 0 {
         blocks.push(text_of(element));
     } else {

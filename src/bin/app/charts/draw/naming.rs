@@ -16,7 +16,7 @@ const KEY_LINE: f64 = 18.0;
 pub enum Naming {
     /// A few lines that stand still are labelled where there is room beside them.
     Alongside,
-    /// Lines that move, or are many, are labelled at their heads, in a margin of this width.
+    /// Lines that move, are many or end apart are labelled at their heads, in a margin this wide.
     AtHeads(f64),
     /// In a frame too narrow for that margin, a key above the plot: the place of each entry.
     Key(Vec<Point>),
@@ -25,7 +25,7 @@ pub enum Naming {
 impl Naming {
     pub fn choose(painter: &Painter, figure: &Figure, width: f64) -> Self {
         let count = lines(figure).count();
-        if count == 0 || (figure.until.is_none() && count <= 4) {
+        if count == 0 || (figure.until.is_none() && count <= 4 && !end_apart(figure)) {
             return Self::Alongside;
         }
         let labels =
@@ -92,6 +92,15 @@ fn is_labelled_line(layer: &Layer) -> bool {
 
 fn lines(figure: &Figure) -> impl Iterator<Item = &Layer> {
     figure.layers.iter().filter(|layer| is_labelled_line(layer))
+}
+
+/// Whether three or more lines run to the same x, and can be told apart there.
+fn end_apart(figure: &Figure) -> bool {
+    let ends = Vec::from_iter(lines(figure).filter_map(|layer| layer.points().last()));
+    let least = 0.03 * ends.iter().map(|end| end.1.abs()).fold(0.0, f64::max);
+    let is_apart = |a: &Point, b: &Point| a.0 == b.0 && (a.1 - b.1).abs() > least;
+    ends.len() >= 3
+        && (1..ends.len()).all(|at| ends[..at].iter().all(|end| is_apart(end, ends[at])))
 }
 
 /// Labels at the heads of their lines, pushed apart. When there is no room for all, those of the
