@@ -1,0 +1,88 @@
+// WCAG 2.1 AA as far as a machine can judge it, and use by keyboard alone.
+
+import AxeBuilder from "@axe-core/playwright";
+import { PAGES, expect, open, settled, test } from "./support.js";
+
+const CONTROLS = "a[href], button, input, select, textarea, summary, [tabindex='0']";
+
+// Dimming fades, and a colour caught halfway is nobody's.
+test.use({ contextOptions: { reducedMotion: "reduce" } });
+
+async function expectNoViolations(page) {
+  const rules = new AxeBuilder({ page }).withTags(["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]);
+  const { violations } = await rules.setLegacyMode().analyze();
+  const found = violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+  expect(found).toEqual([]);
+}
+
+async function inBothThemes(page) {
+  for (const colorScheme of ["light", "dark"]) {
+    await page.emulateMedia({ colorScheme });
+    await expect(page.locator("html")).toHaveAttribute("data-theme", colorScheme);
+    await expectNoViolations(page);
+  }
+}
+
+/** Presses Tab through the page, and lists the controls that it missed or did not mark. */
+async function missedByTab(page) {
+  const stops = await page.evaluate((selector) => {
+    const isUsable = (control) =>
+      control.checkVisibility({ visibilityProperty: true }) && !control.matches(":disabled, [type=radio]:not(:checked)");
+    window.unvisited = new Set([...document.querySelectorAll(selector)].filter(isUsable));
+    addEventListener("keyup", () => {
+      const control = document.activeElement;
+      const marked = [control, control.parentElement, control.nextElementSibling].filter(Boolean);
+      const isMarked = (element) => getComputedStyle(element).outlineStyle !== "none";
+      if (marked.some(isMarked)) window.unvisited.delete(control);
+    });
+    document.querySelector(selector).focus();
+    return window.unvisited.size;
+  }, CONTROLS);
+  await page.keyboard.press("Shift");
+  for (let stop = 1; stop < stops; stop++) await page.keyboard.press("Tab");
+  return page.evaluate(() => [...window.unvisited].map((control) => control.outerHTML));
+}
+
+test("the home page has no violation in either theme", async ({ page }) => {
+  await open(page, "");
+  await inBothThemes(page);
+});
+
+for (const name of PAGES) {
+  test(`${name}, unfolded, has no violation in either theme, and Tab reaches every control`, async ({ page }) => {
+    await open(page, name);
+    await settled(page);
+    expect(await missedByTab(page)).toEqual([]);
+    await page.locator("details").evaluateAll((folds) => folds.forEach((fold) => (fold.open = true)));
+    await page.locator(".chart-plot").first().press("ArrowRight");
+    await settled(page);
+    await inBothThemes(page);
+  });
+}
+
+test("a page with an error, at a phone's width, has no violation", async ({ page }) => {
+  await page.setViewportSize({ width: 375, height: 800 });
+  await open(page, "size?baseline=7&effect=0.05&embed=1");
+  await expect(page.locator("main")).toHaveAttribute("data-state", "error");
+  await inBothThemes(page);
+});
+
+test("the Share dialog has no violation, and works by keyboard", async ({ page }) => {
+  await open(page, "size");
+  const share = page.getByRole("button", { name: "Share" });
+  await share.press("Enter");
+  await expect(page.getByRole("dialog").getByLabel("Link")).toBeFocused();
+  await settled(page.frameLocator("iframe"));
+  await inBothThemes(page);
+  await page.keyboard.press("Escape");
+  await expect(page.getByRole("dialog")).toHaveCount(0);
+  await expect(share).toBeFocused();
+});
+
+test("a new answer is announced", async ({ page }) => {
+  await open(page, "size?baseline=0.1&effect=0.05");
+  const before = await page.locator(".headline").textContent();
+  await page.locator("input[name=baseline]").fill("20");
+  await expect(page.locator(".headline")).not.toHaveText(before);
+  await expect(page.locator("[aria-live].announcement")).toHaveText(await page.locator(".headline").textContent());
+});
