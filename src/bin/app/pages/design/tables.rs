@@ -16,7 +16,8 @@ pub fn view(job: Job<Report>) -> AnyView {
     let content = stack(vec![
         table(
             "Each metric's power",
-            "The chance of calling a win when the lift is real. A good average can hide a weak metric.",
+            "The chance of calling a win when the lift is real: a good average can hide a weak \
+             metric. The last column gives it your full power under the strict Bonferroni rule.",
             each_metric,
         ),
         table(
@@ -54,7 +55,7 @@ fn power(power: f64) -> Cell {
 }
 
 fn each_metric(report: &Report) -> Option<Table> {
-    let alone = format!("{} to plan for it alone (Bonferroni)", shown::size_title(report));
+    let alone = format!("{} that it needs", shown::size_title(report));
     let row = |metric: &jobs::design::MetricReport| {
         let tone = |own: f64| if own < report.plan.power - WEAK { Tone::Warn } else { Tone::Plain };
         let own =
@@ -111,7 +112,7 @@ fn comparisons(report: &Report) -> Option<Table> {
         let gamma = 1.0 - report.context.goal.fdr / report.metrics.len() as f64;
         let saved = saving(Plan { n_control: size, ..report.plan });
         let size = exact(Some(size)).result("bonferroni_n");
-        table = table.row([Cell::text("Bonferroni"), size, threshold(report, gamma), saved]);
+        table = table.row([Cell::text("Bonferroni"), size, Cell::number(format::percent_plain(gamma), gamma), saved]);
     }
     (!has_budget || others.iter().any(|other| other.1.is_some())).then_some(table)
 }
