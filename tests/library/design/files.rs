@@ -98,6 +98,7 @@ fn a_faulty_file_is_refused_with_the_line_or_the_scenario() {
         (cells("1,other,1,1,0.5\n"), "Line 4: The arm “other”"),
         (cells("1,treatment,1,1,1.5\n"), "Line 4: 1.5 is not a probability"),
         (cells("1,treatment,0,0,0.4\n1,treatment,1,1,0.6\n"), "No scenario of the table"),
+        ("arm,x,y,probability\na,0,0,0.5\na,0,0,0.5\nb,1,1,1\n".into(), "Line 3: This scenario"),
         ("user,clicked\na,1\nb,0\n".into(), "Choose 2 to 20 columns, not 1"),
     ] {
         let error = run_with_file("design?effect=0.1", file).unwrap_err();

@@ -3,4 +3,5 @@
 mod links;
 mod numerics;
 mod posterior;
+mod promises;
 mod text;

@@ -13,7 +13,10 @@ fn matches(found: &Value, expected: &Value, tolerance: f64) -> bool {
         }
         (Value::Array(found), Value::Array(expected)) => {
             found.len() == expected.len()
-                && found.iter().zip(expected).all(|(found, expected)| matches(found, expected, tolerance))
+                && found
+                    .iter()
+                    .zip(expected)
+                    .all(|(found, expected)| matches(found, expected, tolerance))
         }
         _ => found == expected,
     }
@@ -31,9 +34,13 @@ fn saved_links_keep_their_meaning() {
             let result = crate::support::answer(link);
             assert!(!result["warnings"].to_string().contains("has no key"), "{link}");
             for (pointer, expected) in case["expect"].as_object().unwrap() {
-                let found = result.pointer(pointer).unwrap_or_else(|| panic!("{link}: no {pointer}"));
+                let found =
+                    result.pointer(pointer).unwrap_or_else(|| panic!("{link}: no {pointer}"));
                 let tolerance = case["tolerance"].as_f64().unwrap_or(0.0);
-                assert!(matches(found, expected, tolerance), "{link}: {pointer} is {found}, not {expected}");
+                assert!(
+                    matches(found, expected, tolerance),
+                    "{link}: {pointer} is {found}, not {expected}"
+                );
             }
         }
     }
@@ -41,9 +48,15 @@ fn saved_links_keep_their_meaning() {
 
 fn manual() -> Vec<(PathBuf, String)> {
     let folders = ["docs", "docs/guides", "docs/methods"];
-    let paths = folders.iter().flat_map(|folder| fs::read_dir(folder).unwrap()).map(|entry| entry.unwrap().path());
+    let paths = folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap())
+        .map(|entry| entry.unwrap().path());
     let pages = paths.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    pages.chain(["README.md".into()]).map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    pages
+        .chain(["README.md".into()])
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 /// The links in `text`, each with the file that its command gives it.
@@ -51,7 +64,9 @@ fn examples(text: &str) -> Vec<(&str, Option<&str>)> {
     let mut found = Vec::new();
     for line in text.lines() {
         let starts = Page::ALL.iter().flat_map(|page| line.match_indices(page.name()));
-        for (at, name) in starts.filter(|(at, _)| line[..*at].ends_with(['`', '\'']) || line[..*at].ends_with("#/")) {
+        for (at, name) in starts
+            .filter(|(at, _)| line[..*at].ends_with(['`', '\'']) || line[..*at].ends_with("#/"))
+        {
             let link = line[at..].split(['`', '\'', '"', ')']).next().unwrap();
             let rest = line[at + link.len()..].strip_prefix("' --data ");
             let file = rest.and_then(|rest| rest.split([' ', '`']).next());
@@ -70,11 +85,12 @@ fn every_link_and_command_in_the_manual_runs() {
     all.sort();
     all.dedup();
     assert!(all.len() >= 25, "only {} examples were found", all.len());
-    let failure = |(link, file): (&str, Option<&str>)| match liftgauge::run(link, file.map(Path::new)) {
-        Ok(result) if !result["warnings"].to_string().contains("has no key") => None,
-        Ok(result) => Some(format!("{link}: {}", result["warnings"])),
-        Err(error) => Some(format!("{link}: {error}")),
-    };
+    let failure =
+        |(link, file): (&str, Option<&str>)| match liftgauge::run(link, file.map(Path::new)) {
+            Ok(result) if !result["warnings"].to_string().contains("has no key") => None,
+            Ok(result) => Some(format!("{link}: {}", result["warnings"])),
+            Err(error) => Some(format!("{link}: {error}")),
+        };
     assert_eq!(all.into_iter().filter_map(failure).collect::<Vec<_>>(), [""; 0]);
 }
 
@@ -83,10 +99,17 @@ fn every_file_that_the_manual_names_exists() {
     let mut missing = Vec::new();
     for (path, text) in manual() {
         let targets = text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
-        let linked = targets.filter(|target| !target.contains("://")).map(|t| path.with_file_name("").join(t));
+        let linked = targets
+            .filter(|target| !target.contains("://"))
+            .map(|t| path.with_file_name("").join(t));
         let words = text.split(|c: char| c.is_whitespace() || "`'\",;".contains(c));
-        let is_ours = |word: &&str| ["scripts/", "src/", "tests/", "public/"].iter().any(|f| word.starts_with(f));
-        let named = words.filter(is_ours).filter(|word| !word.contains(['<', '*', '{'])).map(|w| w.trim_end_matches('.').into());
+        let is_ours = |word: &&str| {
+            ["scripts/", "src/", "tests/", "public/"].iter().any(|f| word.starts_with(f))
+        };
+        let named = words
+            .filter(is_ours)
+            .filter(|word| !word.contains(['<', '*', '{']))
+            .map(|w| w.trim_end_matches('.').into());
         missing.extend(linked.chain(named).filter(|file| !Path::new(".").join(file).exists()));
     }
     assert_eq!(missing, [PathBuf::new(); 0]);
@@ -94,13 +117,18 @@ fn every_file_that_the_manual_names_exists() {
 
 #[test]
 fn every_key_is_in_the_manual() {
-    let general = ["docs/links.md", "docs/files.md"].map(|path| fs::read_to_string(path).unwrap()).concat();
+    let general =
+        ["docs/links.md", "docs/files.md"].map(|path| fs::read_to_string(path).unwrap()).concat();
     for page in Page::ALL {
         let guide = fs::read_to_string(format!("docs/guides/{}.md", page.name())).unwrap();
-        let missing = page.keys().iter().map(|key| key.0).filter(|key| !guide.contains(&format!("`{key}`")));
+        let missing =
+            page.keys().iter().map(|key| key.0).filter(|key| !guide.contains(&format!("`{key}`")));
         assert_eq!(missing.collect::<Vec<_>>(), [""; 0], "{page:?}");
         for (key, _) in Link::new(page).completed().pairs() {
-            assert!([&guide, &general].iter().any(|text| text.contains(&format!("`{key}`"))), "{key}");
+            assert!(
+                [&guide, &general].iter().any(|text| text.contains(&format!("`{key}`"))),
+                "{key}"
+            );
         }
     }
 }
