@@ -123,3 +123,29 @@ pub fn quoted(text: &str) -> String {
         None => format!("“{text}”"),
     }
 }
+
+/// As [`listed`], counting what follows the first `shown` items: "A, B and 7 more".
+pub fn listed_up_to(shown: usize, mut items: Vec<String>, conjunction: &str) -> String {
+    if items.len() > shown + 1 {
+        let others = items.split_off(shown).len();
+        items.push(format!("{} more", count(others as f64)));
+    }
+    listed(&items, conjunction)
+}
+
+/// A list that is short enough for a sentence.
+pub fn some_of(items: Vec<String>) -> String {
+    listed_up_to(4, items, "and")
+}
+
+/// "10.0% → 10.5%", with the digits that it takes to show the change.
+pub fn change(from: f64, to: f64, in_percent: bool) -> String {
+    let scale = if in_percent { 100.0 } else { 1.0 };
+    let step = scale * if from == to { from.abs() } else { (to - from).abs() };
+    let show =
+        |value: f64, decimals| fixed(scale * value, decimals) + if in_percent { "%" } else { "" };
+    let most = (1.0 - libm::log10(step).floor()).clamp(0.0, 12.0) as usize;
+    let ends_in_zero = |value: f64| fixed(scale * value, most).ends_with('0');
+    let decimals = most - usize::from(most > 1 && ends_in_zero(from) && ends_in_zero(to));
+    format!("{} → {}", show(from, decimals), show(to, decimals))
+}

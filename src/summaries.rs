@@ -95,3 +95,15 @@ impl Moments {
         })
     }
 }
+
+/// The summary of several groups taken together, with variances over `users − 1`.
+pub fn merged<'a>(groups: impl IntoIterator<Item = &'a Summary>) -> Summary {
+    let (mut users, mut mean, mut squares) = (0.0, 0.0, 0.0);
+    for group in groups.into_iter().filter(|group| group.users > 0.0) {
+        let (gap, share) = (group.mean - mean, group.users / (users + group.users));
+        squares += (group.users - 1.0) * group.variance + gap * gap * users * share;
+        mean += gap * share;
+        users += group.users;
+    }
+    Summary { users, mean, variance: squares / (users - 1.0_f64).max(1.0) }
+}

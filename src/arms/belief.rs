@@ -2,10 +2,11 @@
 
 use super::Metric;
 use super::curve::Curve;
-use super::data::{Totals, conversions, merged, steadied_variance};
+use super::data::{Totals, conversions, steadied_variance};
 use super::fit::dot;
 use super::scale::Scale;
 use crate::numerics::{ln, normal, roots};
+use crate::summaries::merged;
 
 /// More combinations of shared shifts than this cost time and change no chance that is shown.
 const MAX_SHIFTS: usize = 130;

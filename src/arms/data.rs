@@ -1,7 +1,7 @@
 //! The totals of an experiment at one look.
 
 use super::Metric;
-use crate::summaries::Summary;
+use crate::summaries::{Summary, merged};
 use serde::{Deserialize, Serialize};
 
 /// A trait of users that is known before the test, such as their device.
@@ -72,18 +72,6 @@ pub enum Obstacle {
 
 pub fn conversions(group: &Summary) -> f64 {
     (group.users * group.mean).round()
-}
-
-/// The summary of several groups taken together, with variances over `users − 1`.
-pub fn merged<'a>(groups: impl IntoIterator<Item = &'a Summary>) -> Summary {
-    let (mut users, mut mean, mut squares) = (0.0, 0.0, 0.0);
-    for group in groups.into_iter().filter(|group| group.users > 0.0) {
-        let (gap, share) = (group.mean - mean, group.users / (users + group.users));
-        squares += (group.users - 1.0) * group.variance + gap * gap * users * share;
-        mean += gap * share;
-        users += group.users;
-    }
-    Summary { users, mean, variance: squares / (users - 1.0_f64).max(1.0) }
 }
 
 /// A cell's variance with one user's worth of the other cells', so that a cell with a single user

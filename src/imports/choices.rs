@@ -1,7 +1,7 @@
 //! What an importer decides about a file, as link keys that the user can correct.
 
 use super::{Import, Occasion};
-use crate::format::{listed, quoted};
+use crate::format::{listed_up_to, quoted};
 use crate::tables::{Column, Table, normalised};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -159,7 +159,8 @@ impl Import {
             is_guess,
         });
         if let Some(name) = unknown {
-            let all = some_of(&options.iter().map(|option| option.0).collect::<Vec<_>>(), "and");
+            let all =
+                options_in_words(&options.iter().map(|option| option.0).collect::<Vec<_>>(), "and");
             return Err(Error::at(
                 key,
                 format!("The file has no {noun} {}. It has {all}.", quoted(&name)),
@@ -175,7 +176,7 @@ impl Import {
                 ));
             }
             (_, []) => {
-                let offered = some_of(&names(&offered), "or");
+                let offered = options_in_words(&names(&offered), "or");
                 return Err(Error::at(
                     key,
                     format!("Make a choice for {}: {offered}.", quoted(label)),
@@ -215,11 +216,6 @@ fn positions(
     Ok(found)
 }
 
-fn some_of(names: &[&str], conjunction: &str) -> String {
-    const SHOWN: usize = 20;
-    let mut shown: Vec<String> = names.iter().take(SHOWN).map(|name| quoted(name)).collect();
-    if names.len() > SHOWN {
-        shown.push(format!("{} more", names.len() - SHOWN));
-    }
-    listed(&shown, conjunction)
+fn options_in_words(names: &[&str], conjunction: &str) -> String {
+    listed_up_to(20, names.iter().map(|name| quoted(name)).collect(), conjunction)
 }

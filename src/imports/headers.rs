@@ -115,7 +115,8 @@ fn groups<'a>(table: &'a Table, words: &[&str]) -> Option<Vec<(usize, Vec<&'a st
         table.all(counts_users).into_iter().map(mark).partition(|(_, mark)| mark.is_empty());
     let is_group = |word: &&str| word.chars().count() == 1 || GROUPS.contains(word);
     let has_groups = marked.iter().any(|(_, mark)| mark.iter().any(is_group));
-    let is_wide = marked.len() > 1 && (has_groups || super::variant_column(table).is_none());
+    let is_wide =
+        marked.len() > 1 && (has_groups || super::labels::variant_column(table).is_none());
     if is_wide { Some(marked) } else { bare.into_iter().next().map(|users| vec![users]) }
 }
 

@@ -4,7 +4,10 @@
 
 pub mod arms;
 mod choices;
+mod clock;
 pub mod design;
+mod headers;
+mod labels;
 pub mod monitor;
 pub mod readout;
 pub mod size;

@@ -1,7 +1,7 @@
 //! The job of the readout page.
 
 use super::{Handler, Publish, Runner, Task};
-use crate::format::{counted, quoted};
+use crate::format::{counted, quoted, some_of};
 use crate::links::Link;
 use crate::links::readout::{self as keys, Request, sql};
 use crate::multiplicity::Correction;
@@ -10,7 +10,7 @@ use crate::numerics::random::stream;
 use crate::posterior::Kind;
 use crate::readout::bayes::{Evidence, Judgement};
 use crate::readout::calibration::{Calibrator, by_q};
-use crate::readout::checks::{Check, Inspection, Level, some_of};
+use crate::readout::checks::{Check, Inspection, Level};
 use crate::readout::dbh::{Dbh, default_gamma};
 use crate::readout::experiment::Cell;
 use crate::readout::family::{Comparison, Tested};

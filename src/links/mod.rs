@@ -130,6 +130,19 @@ impl Link {
         split_list(self.get_or_default(key))
     }
 
+    /// Item `position` of a list, trimmed. A list of one item stands for every position.
+    pub fn item(&self, key: &str, position: usize) -> String {
+        match self.list(key).as_slice() {
+            [only] => only.trim().into(),
+            items => items.get(position).map_or("", |item| item.trim()).into(),
+        }
+    }
+
+    /// The label at `position` of a list, unless it is blank.
+    pub fn label(&self, key: &str, position: usize) -> Option<String> {
+        self.list(key).into_iter().nth(position).filter(|label| !label.trim().is_empty())
+    }
+
     pub fn set_list<S: AsRef<str>>(&mut self, key: &str, items: &[S]) {
         let escape = |item: &S| item.as_ref().replace('\\', "\\\\").replace(',', "\\,");
         self.set(key, items.iter().map(escape).collect::<Vec<_>>().join(","));
@@ -138,6 +151,12 @@ impl Link {
     /// Writes numbers so that they read back exactly.
     pub fn set_numbers(&mut self, key: &str, numbers: &[f64]) {
         self.set_list(key, &numbers.iter().copied().map(number::write).collect::<Vec<_>>());
+    }
+
+    /// Writes computed numbers with `digits` significant digits, to keep the link short.
+    pub fn set_rounded(&mut self, key: &str, numbers: &[f64], digits: usize) {
+        let rounded: Vec<f64> = numbers.iter().map(|&n| number::rounded(n, digits)).collect();
+        self.set_numbers(key, &rounded);
     }
 
     /// The link with its version and every default written out, as the app shares it.

@@ -42,3 +42,7 @@ pub fn priors(keys: &Keys, kinds: &[Kind]) -> Result<Vec<Prior>> {
         Ok(Prior { users: users[metric], mean })
     })
 }
+
+pub fn kind_name(kind: Kind) -> &'static str {
+    KINDS[kind as usize].0
+}

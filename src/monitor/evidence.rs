@@ -1,7 +1,7 @@
 //! One look at two groups: their difference, or the reason that it cannot be judged yet.
 
 use super::mixture::Estimate;
-use crate::summaries::Summary;
+use crate::summaries::{Summary, merged};
 use serde::{Deserialize, Serialize};
 
 /// Conversions, and users who did not convert, from which a group's variance can be trusted.
@@ -157,9 +157,5 @@ fn pool(a: Summary, b: Summary, is_rate: bool) -> Summary {
     if is_rate {
         return Summary::of_rate(users, a.users * a.mean + b.users * b.mean);
     }
-    let gap = b.mean - a.mean;
-    let within = (a.users - 1.0) * a.variance + (b.users - 1.0) * b.variance;
-    let between = gap * gap * a.users * b.users / users;
-    let variance = (within + between) / (users - 1.0);
-    Summary { users, mean: a.mean + gap * b.users / users, variance }
+    merged([&a, &b])
 }

@@ -2,7 +2,7 @@
 
 use super::experiment::{Cell, Experiment};
 use super::family::{Family, Untestable};
-use crate::format::{count, counted, listed, p_value, percent, quoted};
+use crate::format::{count, counted, p_value, percent, quoted, some_of};
 use crate::posterior::Kind;
 use crate::sample_ratio::SampleRatio;
 use serde::Serialize;
@@ -21,9 +21,6 @@ const SESSION_SHARE: f64 = 0.2;
 /// Below these, the normal approximation behind a z-value is rough.
 const FEW_USERS: f64 = 30.0;
 const FEW_EVENTS: f64 = 10.0;
-
-/// A message names this many metrics and counts the rest.
-const NAMED: usize = 4;
 
 /// What reading the rows found, beside the summaries. Lists have an item for each metric.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -287,14 +284,4 @@ impl Inspection<'_> {
         });
         named.collect()
     }
-}
-
-/// A list for a sentence, cut short if it is long.
-pub fn some_of(mut items: Vec<String>) -> String {
-    if items.len() > NAMED + 1 {
-        let others = items.len() - NAMED;
-        items.truncate(NAMED);
-        items.push(format!("{} more", count(others as f64)));
-    }
-    listed(&items, "and")
 }

@@ -3,17 +3,17 @@
 mod summaries;
 mod users;
 
-use super::monitor::clock::{self, Clock};
-use super::monitor::headers::Headers;
-use super::monitor::{is_named_as_control, likeliest_control};
+use super::clock::{self, Clock};
+use super::headers::Headers;
+use super::labels::{is_named_as_control, likeliest_control};
 use super::{Import, Occasion};
-use crate::arms::data::{conversions, merged};
+use crate::arms::data::conversions;
 use crate::arms::{MAX_ARMS, Metric};
 use crate::format::{count, counted, listed, quoted};
 use crate::links::arms::{CELL_KEYS, MAX_CELLS, MAX_SEGMENTS};
 use crate::links::{Link, number};
 use crate::numerics::evenly_spaced;
-use crate::summaries::Summary;
+use crate::summaries::{Summary, merged};
 use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
 use hashbrown::HashMap;

@@ -5,11 +5,9 @@ use crate::arms::Metric;
 use crate::arms::data::conversions;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
-use crate::imports::monitor::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
-use crate::imports::monitor::summaries::{
-    METRIC_NAMES, choose_experiment, likely_variant, treatment_group,
-};
-use crate::imports::monitor::variant_column;
+use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
+use crate::imports::labels::variant_column;
+use crate::imports::labels::{METRIC_NAMES, choose_experiment, likely_variant, treatment_group};
 use crate::summaries::Summary;
 use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};

@@ -5,8 +5,8 @@ use crate::Result;
 use crate::arms::Metric;
 use crate::format::counted;
 use crate::imports::Import;
-use crate::imports::monitor::headers::is_named_as_conversions;
-use crate::imports::monitor::variant_column;
+use crate::imports::headers::is_named_as_conversions;
+use crate::imports::labels::variant_column;
 use crate::summaries::Summary;
 use crate::tables::{Column, Kind, Table, Units};
 

@@ -158,7 +158,7 @@ impl History {
         link.set_list("baseline", &summaries.iter().map(|s| short(s.mean)).collect::<Vec<_>>());
         link.set_list(
             "metric",
-            &kinds.iter().map(|&k| plan::KINDS[k as usize].0).collect::<Vec<_>>(),
+            &kinds.iter().map(|&kind| plan::kind_name(kind)).collect::<Vec<_>>(),
         );
         for (key, kind) in [("sd", Kind::Mean), ("h", Kind::Ratio)] {
             let spread = |at: usize| match summaries[at].variance {

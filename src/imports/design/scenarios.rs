@@ -10,7 +10,8 @@ use crate::tables::{Groups, Kind, Row, Table, normalised};
 use crate::{Error, Result};
 
 pub struct Layout {
-    scenario: usize,
+    /// Without it, the table is of one scenario.
+    scenario: Option<usize>,
     arm: usize,
     probability: usize,
     weight: Option<usize>,
@@ -19,11 +20,12 @@ pub struct Layout {
 impl Layout {
     pub fn find(table: &Table) -> Option<Self> {
         Some(Self {
-            scenario: table.find(&["scenario"])?,
+            scenario: table.find(&["scenario"]),
             arm: table.find(&["arm", "variant", "group"])?,
             probability: table.find(&["probability", "prob", "share"])?,
             weight: table.find(&["weight"]),
         })
+        .filter(|layout| layout.scenario.is_some() || table.unit_column().is_none())
     }
 }
 
@@ -31,7 +33,7 @@ impl Layout {
 type Scenario = (f64, [Vec<Option<f64>>; 2]);
 
 pub fn read(table: &Table, layout: &Layout, import: &mut Import) -> Result<()> {
-    let roles = [Some(layout.scenario), Some(layout.arm), Some(layout.probability), layout.weight];
+    let roles = [layout.scenario, Some(layout.arm), Some(layout.probability), layout.weight];
     let mut guess = table.all(|column| column.kind == Kind::Binary);
     guess.retain(|&column| !roles.contains(&Some(column)));
     let metrics = import.columns(table, "metrics", "Metrics", |c| c.kind == Kind::Binary, guess)?;
@@ -42,7 +44,8 @@ pub fn read(table: &Table, layout: &Layout, import: &mut Import) -> Result<()> {
     let (mut patterns, mut scenarios): (Vec<MetricSet>, Vec<Scenario>) = Default::default();
     table.scan(|row| {
         let incomplete = || row.error("A cell needs its scenario, arm, outcomes and probability.");
-        let scenario = labels.index(row.label(layout.scenario).ok_or_else(incomplete)?)?;
+        let label = layout.scenario.map_or(Some(""), |column| row.label(column));
+        let scenario = labels.index(label.ok_or_else(incomplete)?)?;
         let pattern = pattern(row, &metrics)?;
         let cell = patterns.iter().position(|&known| known == pattern).unwrap_or(patterns.len());
         if cell == MAX_CELLS {

@@ -1,22 +1,16 @@
 //! Files for the monitor page: summaries in several layouts, or dated rows per user.
 
-pub(super) mod clock;
-pub(super) mod headers;
-pub(super) mod summaries;
+mod summaries;
 mod users;
 
 use super::Import;
+use super::headers::Headers;
+use super::labels::likeliest_control;
 use crate::links::Link;
 use crate::links::monitor::layout::Shape;
 use crate::links::monitor::results::{Results, check_size};
-use crate::tables::{Column, Kind, Table, normalised};
+use crate::tables::Table;
 use crate::{Error, Result};
-use headers::Headers;
-
-const VARIANT_WORDS: &[&str] =
-    &["variant", "variation", "arm", "group", "version", "bucket", "treatment", "cell", "recipe"];
-const CONTROL_NAMES: &[&str] =
-    &["control", "ctrl", "baseline", "original", "default", "holdout", "old", "a", "0", "false"];
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     let mut results = match Headers::find(table) {
@@ -33,33 +27,6 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     forget_other_test(&mut import.link, &results);
     results.write(&mut import.link);
     Ok(())
-}
-
-pub(super) fn variant_column(table: &Table) -> Option<usize> {
-    let is_label = |column: &Column| column.kind == Kind::Text || column.is_whole;
-    let fits = |column: &Column| column.is_grouping() && is_label(column);
-    let by_word = |word: &&str| table.first(|column| fits(column) && column.has_word(&[word]));
-    let has_control =
-        |column: &Column| column.values.iter().any(|value| normalised(value) == "control");
-    table
-        .find(VARIANT_WORDS)
-        .or_else(|| VARIANT_WORDS.iter().find_map(by_word))
-        .or_else(|| table.first(|column| fits(column) && has_control(column)))
-}
-
-pub(super) fn is_named_as_control(variant: &str) -> bool {
-    let name = normalised(variant);
-    name.contains("control") || CONTROL_NAMES.contains(&name.as_str())
-}
-
-/// By its name, else the first in alphabetical order, which no order of rows can change.
-pub(super) fn likeliest_control(variants: &[String]) -> usize {
-    let rank = |name: &String| {
-        let name = normalised(name);
-        let known = CONTROL_NAMES.iter().position(|known| *known == name);
-        (known.or(name.contains("control").then_some(0)).unwrap_or(CONTROL_NAMES.len()), name)
-    };
-    (0..variants.len()).min_by_key(|&at| rank(&variants[at])).unwrap_or(0)
 }
 
 /// Control first and the rest by name, which is the order that `split` is given in.

@@ -1,22 +1,21 @@
 //! Files of summaries: users with conversions, or with means and variances.
 
-use super::clock::{self, Clock};
-use super::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
+use crate::imports::clock::{self, Clock};
+use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
+use crate::imports::labels::{
+    METRIC_NAMES, choose_experiment, likely_variant, treatment_group, variant_column,
+};
 use crate::links::Keys;
 use crate::links::monitor::results::{
     Entry, MAX_CELLS, MAX_METRICS, MAX_VARIANTS, Metric, Results, Source, check_size,
 };
 use crate::links::monitor::totals;
 use crate::posterior::Kind;
-use crate::tables::{self, Column, Groups, Row, Table};
+use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
 
-const MAX_EXPERIMENTS: usize = 5_000;
-const EXPERIMENT_NAMES: &[&str] =
-    &["experiment", "experiment id", "experiment name", "experiment key", "test id", "test name"];
-pub const METRIC_NAMES: &[&str] = &["metric", "metric id", "metric name", "goal", "kpi", "event"];
 const ALL_METRICS: &str = "All metrics";
 
 /// The columns of one metric in one group.
@@ -40,7 +39,7 @@ struct Found {
 pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Results> {
     let experiment = choose_experiment(table, import)?;
     let mut clock = Clock::choose(table, import, false)?;
-    let guess = super::variant_column(table);
+    let guess = variant_column(table);
     let variant = match headers.groups.len() {
         1 => {
             let guess = guess.or_else(|| likely_variant(table, &clock));
@@ -110,36 +109,6 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Res
 fn too_many_rows() -> Error {
     let limit = count(MAX_CELLS as f64);
     Error::general(format!("The file exceeds the limit of {limit} for looks × metrics × variants."))
-}
-
-pub fn likely_variant(table: &Table, clock: &Clock) -> Option<usize> {
-    let is_other =
-        |column: &Column| column.is_named(METRIC_NAMES) || column.is_named(EXPERIMENT_NAMES);
-    let labels = table.all(|c| c.kind == tables::Kind::Text && c.is_grouping() && !is_other(c));
-    labels.into_iter().find(|&column| Some(column) != clock.column())
-}
-
-/// The group that a variant column names.
-pub fn treatment_group(headers: &Headers) -> usize {
-    let names: Vec<String> = headers.groups.iter().map(|group| group.name.clone()).collect();
-    if headers.is_side_by_side() { usize::from(super::likeliest_control(&names) == 0) } else { 0 }
-}
-
-/// The column of experiments and the one to read.
-pub fn choose_experiment(table: &Table, import: &mut Import) -> Result<Option<(usize, String)>> {
-    let Some(column) = table.find(EXPERIMENT_NAMES) else { return Ok(None) };
-    let mut experiments = Groups::new("experiments", MAX_EXPERIMENTS);
-    table.expect_scans(2);
-    table.scan(|row| row.label(column).map_or(Ok(()), |name| experiments.index(name).map(drop)))?;
-    let names = experiments.names();
-    let name = &names[import.pick("experiment", "Experiment", names, names.first().map(|_| 0))?];
-    if names.len() > 1 && import.choices.last().is_some_and(|choice| choice.is_guess) {
-        let (count, name) = (names.len(), quoted(name));
-        import.warnings.push(format!(
-            "The file has {count} experiments; the first, {name}, was read. Choose the experiment."
-        ));
-    }
-    Ok(Some((column, name.clone())))
 }
 
 /// For each group, the columns of each metric.

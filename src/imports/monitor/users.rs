@@ -1,9 +1,10 @@
 //! Rows per user, or per visit, as the running totals that were known at the end of each day.
 
-use super::clock::{self, Clock};
 use crate::Result;
 use crate::format::{counted, quoted};
 use crate::imports::Import;
+use crate::imports::clock::{self, Clock};
+use crate::imports::labels::variant_column;
 use crate::links::monitor::results::{Entry, MAX_VARIANTS, Metric, Results, Source, check_size};
 use crate::links::number;
 use crate::posterior::Kind;
@@ -33,7 +34,7 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Results> {
     let mut clock = Clock::choose(table, import, true)?;
     let is_other = |column: &usize| ![unit, clock.column()].contains(&Some(*column));
     let texts = table.all(|column| column.is_grouping() && !column.is_numeric());
-    let guess = super::variant_column(table).or_else(|| texts.into_iter().find(is_other));
+    let guess = variant_column(table).or_else(|| texts.into_iter().find(is_other));
     let variant = import.column(table, "variant", "Variant", Column::is_grouping, guess)?;
     let label = "Divide each metric by";
     let denominator =

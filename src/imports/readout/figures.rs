@@ -2,7 +2,7 @@
 
 use super::is_same;
 use crate::Result;
-use crate::imports::monitor::headers::{Figure, Role};
+use crate::imports::headers::{Figure, Role};
 use crate::numerics::correlation::Correlation;
 use crate::readout::experiment::Cell;
 use crate::tables::{Row, Table};

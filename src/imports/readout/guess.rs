@@ -1,6 +1,6 @@
 //! First guesses at which column and which label play which part.
 
-use crate::imports::monitor::variant_column;
+use crate::imports::labels::variant_column;
 use crate::tables::{Column, Kind, Table, normalised};
 use std::cmp::Ordering;
 

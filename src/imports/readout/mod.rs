@@ -8,13 +8,13 @@ mod totals;
 mod z_values;
 
 use super::Import;
-use super::monitor::likeliest_control;
-use crate::format::quoted;
+use super::labels::likeliest_control;
+use crate::format::{quoted, some_of};
 use crate::links::readout::{columns, results};
 use crate::links::{Keys, Link, plan};
 use crate::numerics::correlation::Correlation;
 use crate::posterior::Kind;
-use crate::readout::checks::{Record, some_of};
+use crate::readout::checks::Record;
 use crate::readout::cuped::{self, Pairing};
 use crate::readout::experiment::{Cell, Variant};
 use crate::tables::{Table, normalised};
@@ -100,9 +100,8 @@ impl Import {
 
         let planned = columns::planned_kinds(&Keys::new(&self.link)?, kinds.len())?;
         let kinds = planned.unwrap_or(kinds);
-        let name =
-            |kind: &Kind| plan::KINDS.iter().find(|known| known.1 == *kind).map(|known| known.0);
-        self.link.set_list("metric", &kinds.iter().filter_map(name).collect::<Vec<_>>());
+        self.link
+            .set_list("metric", &kinds.iter().copied().map(plan::kind_name).collect::<Vec<_>>());
         results::write(&mut self.link, &kinds, &variants, &record);
         if kinds.len() * kinds.len() / 2 * variants.len() > MAX_SHARED_CORRELATIONS {
             self.notes.push("With this many metrics, the link is too long to share.".into());

@@ -2,14 +2,13 @@
 
 use super::totals::{Quantity, Reading, Rule};
 use super::{Gathered, guess, is_same};
-use crate::format::quoted;
+use crate::format::{quoted, some_of};
 use crate::imports::Import;
 use crate::links::readout::columns::{Per, Recipe, is_planned, recipes};
 use crate::links::readout::results::within;
 use crate::links::{Allowed, Keys};
 use crate::posterior::Kind;
 use crate::readout::MAX_METRICS;
-use crate::readout::checks::some_of;
 use crate::tables::{self, Column, Table};
 use crate::{Error, Result};
 

@@ -4,7 +4,7 @@ use super::figures::{Entry, Figures, METRIC, correlation, matrix_columns, option
 use super::{Gathered, guess};
 use crate::format::quoted;
 use crate::imports::Import;
-use crate::imports::monitor::headers::Headers;
+use crate::imports::headers::Headers;
 use crate::links::readout::results::{self, within};
 use crate::posterior::Kind;
 use crate::readout::checks::Record;

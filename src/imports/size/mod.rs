@@ -6,7 +6,6 @@ mod totals;
 
 use super::{Import, Occasion};
 use crate::Result;
-use crate::links::number;
 use crate::tables::{Column, Kind, Table};
 
 /// Far more than any history supports, and few enough to read in a field.
@@ -41,8 +40,5 @@ fn is_date(column: &Column) -> bool {
 }
 
 fn set(import: &mut Import, key: &str, values: &[f64]) {
-    import.link.set_numbers(
-        key,
-        &values.iter().map(|&value| number::rounded(value, DIGITS)).collect::<Vec<_>>(),
-    );
+    import.link.set_rounded(key, values, DIGITS);
 }

@@ -2,10 +2,10 @@
 
 use super::report::Arm;
 use crate::arms::analysis::Verdict;
-use crate::arms::data::{Totals, conversions, merged};
+use crate::arms::data::{Totals, conversions};
 use crate::arms::{Metric, Model, Rule};
 use crate::format::{counted, listed, quoted};
-use crate::summaries::Summary;
+use crate::summaries::{Summary, merged};
 
 /// With fewer users than this an arm's average and spread are unreliable, and its rate is vague.
 const FEW_USERS: f64 = 30.0;

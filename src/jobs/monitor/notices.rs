@@ -1,7 +1,7 @@
 //! What a reader must know before trusting the verdicts.
 
 use super::history::{History, Test};
-use crate::format::{count, counted, listed, p_value, percent, quoted};
+use crate::format::{count, counted, p_value, percent, quoted, some_of};
 use crate::monitor::evidence::Wait;
 
 pub fn mismatch(variants: &[String], users: &[f64], split: &[f64], p: f64) -> String {
@@ -38,7 +38,7 @@ pub fn gaps(history: &History) -> Vec<String> {
             1 => format!("The look at time {first} adds"),
             looks => format!("{}, the first at time {first}, add", counted(looks as f64, "look")),
         };
-        let metrics = few(metrics.iter().map(|name| quoted(name)).collect());
+        let metrics = some_of(metrics.iter().map(|name| quoted(name)).collect());
         Some(format!("{when} no evidence on {metrics}, because {}.", wait.reason()))
     };
     kinds.into_iter().filter_map(notice).collect()
@@ -51,7 +51,7 @@ pub fn doubts(tests: &[Test]) -> Vec<String> {
             format!("{} on the metric {}", quoted(&test.variant), quoted(&test.metric))
         };
         let names: Vec<String> = tests.iter().filter(|test| is_hit(test)).map(name).collect();
-        (!names.is_empty()).then(|| few(names))
+        (!names.is_empty()).then(|| some_of(names))
     };
     let drift = names(|test| test.drifted).map(|names| {
         format!(
@@ -67,13 +67,4 @@ pub fn doubts(tests: &[Test]) -> Vec<String> {
         )
     });
     drift.into_iter().chain(fading).collect()
-}
-
-/// A list that stays short.
-fn few(mut names: Vec<String>) -> String {
-    if names.len() > 4 {
-        let rest = names.split_off(3);
-        names.push(format!("{} others", rest.len()));
-    }
-    listed(&names, "and")
 }

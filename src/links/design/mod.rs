@@ -198,7 +198,7 @@ fn pin(keys: &Keys, sizes: Allowed) -> Result<Option<(f64, f64)>> {
 pub fn readout(design: &Link, metrics: &[Metric], gammas: &[f64], users: [f64; 2]) -> Link {
     let mut link = Link::new(Page::Readout).with("method", "bayes");
     link.set_list("names", &metrics.iter().map(|metric| &metric.name).collect::<Vec<_>>());
-    let kind = |metric: &Metric| plan::KINDS[metric.kind as usize].0;
+    let kind = |metric: &Metric| plan::kind_name(metric.kind);
     link.set_list("metric", &metrics.iter().map(kind).collect::<Vec<_>>());
     for key in ["test", "margin", "direction", "fdr"] {
         if !design.get_or_default(key).is_empty() {

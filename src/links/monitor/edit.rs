@@ -2,7 +2,8 @@
 
 use super::labels::{Labels, letter};
 use super::layout::{FIGURE_KEYS, Shape, Texts};
-use super::results::{day_of, kind_name};
+use super::results::day_of;
+use crate::links::plan::kind_name;
 use crate::links::{Link, number};
 use crate::posterior::Kind;
 use chrono::{Datelike, NaiveDate};

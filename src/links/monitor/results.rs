@@ -3,6 +3,7 @@
 use super::labels::{self, Labels};
 use super::layout::{self, FIGURE_KEYS, Shape, Texts, keys_of};
 use crate::format::{count, quoted};
+use crate::links::plan::kind_name;
 use crate::links::{Allowed, Keys, Link, number, plan};
 use crate::monitor::evidence::Cell;
 use crate::posterior::Kind;
@@ -174,10 +175,6 @@ impl Results {
         let metric = Some(&*self.metrics[metric].name).filter(|_| self.metrics.len() > 1);
         labels::whose(&self.variants[variant], metric)
     }
-}
-
-pub fn kind_name(kind: Kind) -> &'static str {
-    plan::KINDS.iter().find(|(_, other)| *other == kind).map_or("", |(name, _)| name)
 }
 
 pub fn check_size(looks: usize, metrics: usize, variants: usize) -> Result<()> {

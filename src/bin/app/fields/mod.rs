@@ -248,22 +248,11 @@ fn always(_: &Link, _: usize) -> bool {
 
 /// The number in `row` of the key's list, or in its only item.
 pub fn number_at(link: &Link, key: &str, row: usize) -> Option<f64> {
-    match link.list(key).as_slice() {
-        [only] => number::read(only),
-        items => number::read(items.get(row)?),
-    }
+    number::read(&link.item(key, row))
 }
 
 /// "10.0% → 11.0%", with as many digits as it takes to tell the two apart.
 pub fn lift_echo(rate: f64, relative_lift: f64) -> Option<String> {
-    let lifted = rate * (1.0 + relative_lift);
-    if rate <= 0.0 || rate >= 1.0 || relative_lift == 0.0 {
-        return None;
-    }
-    let step = 100.0 * (lifted - rate).abs().min(rate);
-    let decimals = (-(step * 1.000_001).log10()).ceil().clamp(1.0, 8.0) as usize;
-    // A step such as 0.15 points needs one digit more than its first.
-    let steps = step * 10f64.powi(decimals as i32);
-    let decimals = decimals + usize::from(steps < 10.0 && (steps - steps.round()).abs() > 0.05);
-    Some(format!("{} → {}", format::percent(rate, decimals), format::percent(lifted, decimals)))
+    let is_change = rate > 0.0 && rate < 1.0 && relative_lift != 0.0;
+    is_change.then(|| format::change(rate, rate * (1.0 + relative_lift), true))
 }

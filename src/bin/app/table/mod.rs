@@ -67,6 +67,15 @@ impl Cell {
     }
 
     /// A small second line.
+    /// A figure that does not exist.
+    pub fn absent() -> Self {
+        Self::figures(liftgauge::format::NO_VALUE)
+    }
+
+    pub fn optional(value: Option<f64>, show: impl Fn(f64) -> String) -> Self {
+        value.map_or_else(Self::absent, |value| Self::number(show(value), value))
+    }
+
     pub fn note(self, note: impl Into<String>) -> Self {
         Self { note: note.into(), ..self }
     }

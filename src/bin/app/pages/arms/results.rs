@@ -77,7 +77,7 @@ fn course(report: &Report) -> Option<Figure> {
 }
 
 pub fn blank() -> Cell {
-    Cell::figures(format::NO_VALUE)
+    Cell::absent()
 }
 
 pub fn chance(probability: f64) -> Cell {

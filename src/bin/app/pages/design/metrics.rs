@@ -19,13 +19,11 @@ pub fn count(link: &Link) -> usize {
 }
 
 pub fn name(link: &Link, metric: usize) -> String {
-    let name = link.list("names").into_iter().nth(metric).filter(|name| !name.trim().is_empty());
-    name.unwrap_or_else(|| format!("Metric {}", metric + 1))
+    link.label("names", metric).unwrap_or_else(|| format!("Metric {}", metric + 1))
 }
 
 fn is(link: &Link, key: &str, row: usize, value: &str) -> bool {
-    let items = link.list(key);
-    items.get(row).or(items.first()).is_some_and(|item| item.trim().eq_ignore_ascii_case(value))
+    link.item(key, row).eq_ignore_ascii_case(value)
 }
 
 fn is_rate(link: &Link, row: usize) -> bool {
@@ -137,12 +135,7 @@ fn analysis() -> Vec<Field> {
 
 fn echo(link: &Link, row: usize) -> Option<String> {
     let (baseline, lift) = (number_at(link, "baseline", row)?, number_at(link, "effect", row)?);
-    if is_rate(link, row) {
-        return lift_echo(baseline, lift);
-    }
-    let [from, to] =
-        [baseline, baseline + lift * baseline.abs()].map(|value| format::significant(value, 4));
-    Some(format!("{from} → {to}"))
+    Some(format::change(baseline, baseline + lift * baseline.abs(), is_rate(link, row)))
 }
 
 /// Chooses the metric's parent number `nth`.

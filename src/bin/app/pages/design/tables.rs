@@ -40,10 +40,8 @@ pub fn view(job: Job<Report>) -> AnyView {
     )
 }
 
-fn users(report: &Report, size: Option<f64>) -> Cell {
-    size.map_or(Cell::figures(format::NO_VALUE), |size| {
-        Cell::number(shown::users_text(report, size), size)
-    })
+fn users(report: &Report, size: f64) -> Cell {
+    Cell::number(shown::users_text(report, size), size)
 }
 
 fn threshold(report: &Report, gamma: f64) -> Cell {
@@ -77,11 +75,8 @@ fn exact(size: Option<f64>) -> Cell {
 
 /// Size, threshold and, under a budget, the power that the size gives.
 fn plan_cells(report: &Report, label: String, plan: Plan) -> Vec<Cell> {
-    let varying = if report.context.has_budget {
-        power(plan.power)
-    } else {
-        users(report, Some(plan.n_control))
-    };
+    let varying =
+        if report.context.has_budget { power(plan.power) } else { users(report, plan.n_control) };
     vec![Cell::text(label), varying, threshold(report, plan.gamma)]
 }
 
@@ -112,7 +107,12 @@ fn comparisons(report: &Report) -> Option<Table> {
         let gamma = 1.0 - report.context.goal.fdr / report.metrics.len() as f64;
         let saved = saving(Plan { n_control: size, ..report.plan });
         let size = exact(Some(size)).result("bonferroni_n");
-        table = table.row([Cell::text("Bonferroni"), size, Cell::number(format::percent_plain(gamma), gamma), saved]);
+        table = table.row([
+            Cell::text("Bonferroni"),
+            size,
+            Cell::number(format::percent_plain(gamma), gamma),
+            saved,
+        ]);
     }
     (!has_budget || others.iter().any(|other| other.1.is_some())).then_some(table)
 }

@@ -6,8 +6,9 @@ use crate::prelude::*;
 use liftgauge::jobs::monitor::Report;
 use liftgauge::jobs::monitor::studies::DEFAULT_TRAFFIC;
 use liftgauge::links::monitor::layout::{FIGURE_KEYS, Shape};
-use liftgauge::links::monitor::results::{MAX_METRICS, MAX_VARIANTS, kind_name};
+use liftgauge::links::monitor::results::{MAX_METRICS, MAX_VARIANTS};
 use liftgauge::links::monitor::{edit, labels::Labels};
+use liftgauge::links::plan::kind_name;
 use liftgauge::posterior::Kind;
 
 const DIRECTIONS: &[(&str, &str)] = &[("higher", "Higher"), ("lower", "Lower")];

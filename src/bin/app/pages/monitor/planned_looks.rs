@@ -105,11 +105,10 @@ fn approaches(report: &Report) -> Option<Table> {
         [Cell::text(name).note(when), most.note(note), mean(schedule.mean_users), verdict]
     };
     let test = &report.tests[looks.series];
-    let unknown = || Cell::figures(format::NO_VALUE);
     let watching = [
         Cell::text("Watching").note("look any time"),
-        own.users.map_or_else(unknown, mean),
-        own.mean_users.map_or_else(unknown, mean),
+        own.users.map_or_else(Cell::absent, mean),
+        own.mean_users.map_or_else(Cell::absent, mean),
         verdict_cell(test.verdict, test.decided_at.as_ref(), false),
     ];
     let most = format!("Users for {} power", format::percent_plain(goal));
@@ -132,17 +131,12 @@ fn looks(report: &Report) -> Option<Table> {
         // A day that passes several looks at once is held as the last of them.
         let held =
             reviews.next_if(|review| due(look + 1).is_none_or(|next| review.row.users < next));
-        let found = held.map_or_else(
-            || Cell::figures(format::NO_VALUE),
-            |review| {
-                let (day, needed) = (
-                    words::day(&history.times[review.row.look]),
-                    format::fixed(review.boundary, 2),
-                );
-                Cell::number(format::fixed(review.row.z, 2), review.row.z)
-                    .note(format!("{day}, needed {needed}"))
-            },
-        );
+        let found = held.map_or_else(Cell::absent, |review| {
+            let (day, needed) =
+                (words::day(&history.times[review.row.look]), format::fixed(review.boundary, 2));
+            Cell::number(format::fixed(review.row.z, 2), review.row.z)
+                .note(format!("{day}, needed {needed}"))
+        });
         let stopped: f64 = schedule.stops[..=look].iter().sum();
         vec![
             Cell::text((look + 1).to_string()),

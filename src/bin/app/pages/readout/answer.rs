@@ -4,8 +4,9 @@ use super::inputs::HeldFile;
 use super::{EXAMPLE, is_bayes, lists, scorecard};
 use crate::prelude::*;
 use format::{count, counted, percent_plain};
+use liftgauge::format::some_of;
 use liftgauge::jobs::readout::Report;
-use liftgauge::readout::checks::{Check, Level, some_of};
+use liftgauge::readout::checks::{Check, Level};
 use liftgauge::readout::scorecard::{Row, Verdict};
 use liftgauge::readout::{Method, Side};
 

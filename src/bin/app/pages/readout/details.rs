@@ -5,9 +5,9 @@ use crate::charts::{Chart, Figure};
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
 use format::{NO_VALUE, counted, p_value};
+use liftgauge::format::some_of;
 use liftgauge::jobs::readout::Report;
 use liftgauge::readout::Method;
-use liftgauge::readout::checks::some_of;
 use liftgauge::readout::scorecard::Row;
 
 /// A map of more comparisons than this could not be read.
@@ -99,7 +99,7 @@ fn side_by_side(report: &Report) -> Table {
     let methods: Vec<Method> =
         methods(report).into_iter().filter(|&m| is_available(report, m)).collect();
     let cells = |row: &Row| {
-        let p = row.p.map_or_else(|| Cell::figures(NO_VALUE), |p| Cell::number(p_value(p), p));
+        let p = Cell::optional(row.p, p_value);
         let mark = |method: &Method| match row.found_by.contains(method) {
             true => Cell::text("Found"),
             false => Cell::text(NO_VALUE).tone(Tone::Muted),

@@ -1,6 +1,6 @@
 //! The fields: where the results come from, and how they are judged.
 
-use super::lists::{self, item};
+use super::lists;
 use super::{is_bayes, warehouse};
 use crate::file_drop::FileDrop;
 use crate::prelude::*;
@@ -144,7 +144,7 @@ fn rule() -> Vec<Field> {
         ("noninferior", "Be no worse than a margin"),
         ("equivalent", "Stay within a margin"),
     ];
-    let has_margin = |link: &Link, row| is_bayes(link) && item(link, "test", row) != "better";
+    let has_margin = |link: &Link, row| is_bayes(link) && link.item("test", row) != "better";
     let has_prior =
         |link: &Link, row| is_bayes(link) && number_at(link, "prior_users", row) > Some(0.0);
     let fields = [
@@ -170,7 +170,7 @@ pub fn recipe(column: &dyn Fn(&'static str, &str) -> Field) -> Vec<Field> {
         ("user", "Total per user"),
         ("any", "Share of users with any"),
     ];
-    let shown = |link: &Link, row| match (item(link, "per", row), lists::kind(link, row)) {
+    let shown = |link: &Link, row| match (link.item("per", row), lists::kind(link, row)) {
         (given, _) if !given.is_empty() => given,
         (_, kind) if is_bayes(link) && link.get("planned").is_some() && kind != "ratio" => {
             if kind == "rate" { "any" } else { "user" }.into()

@@ -19,29 +19,18 @@ pub fn metric_count(link: &Link) -> usize {
     }
 }
 
-/// The item in `row`, or the only one.
-pub fn item(link: &Link, key: &str, row: usize) -> String {
-    let mut items = link.list(key);
-    let at = if items.len() == 1 { 0 } else { row };
-    if at < items.len() { items.swap_remove(at).trim().to_owned() } else { String::new() }
-}
-
-fn name(link: &Link, key: &str, row: usize) -> Option<String> {
-    link.list(key).into_iter().nth(row).filter(|name| !name.trim().is_empty())
-}
-
 pub fn metric_name(link: &Link, row: usize) -> String {
-    name(link, "names", row).unwrap_or_else(|| results::metric_name(row))
+    link.label("names", row).unwrap_or_else(|| results::metric_name(row))
 }
 
 pub fn variant_name(link: &Link, row: usize) -> String {
-    name(link, "variants", row).unwrap_or_else(|| results::variant_name(row, variant_count(link)))
+    link.label("variants", row).unwrap_or_else(|| results::variant_name(row, variant_count(link)))
 }
 
 /// As the link's reader takes it, and a rate until there are figures to go by.
 pub fn kind(link: &Link, metric: usize) -> String {
-    let has_mean = !item(link, "mean", metric * variant_count(link)).is_empty();
-    match item(link, "metric", metric) {
+    let has_mean = !link.item("mean", metric * variant_count(link)).is_empty();
+    match link.item("metric", metric) {
         given if !given.is_empty() => given.to_lowercase(),
         _ => if has_mean { "mean" } else { "rate" }.into(),
     }
@@ -49,7 +38,7 @@ pub fn kind(link: &Link, metric: usize) -> String {
 
 /// Whether a cell is given as a count of conversions, and not as a mean.
 pub fn is_counted(link: &Link, cell: usize) -> bool {
-    kind(link, cell / variant_count(link)) == "rate" && item(link, "mean", cell).is_empty()
+    kind(link, cell / variant_count(link)) == "rate" && link.item("mean", cell).is_empty()
 }
 
 /// Writes out every metric's name and kind, so that neither depends on the figures any longer.

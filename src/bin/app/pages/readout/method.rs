@@ -2,7 +2,7 @@
 
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
-use format::{NO_VALUE, p_value, significant};
+use format::{p_value, significant};
 use liftgauge::jobs::readout::Report;
 use liftgauge::readout::scorecard::Row;
 
@@ -44,16 +44,13 @@ pub fn view(job: Job<Report>) -> AnyView {
 }
 
 fn statistics(report: &Report) -> Table {
-    let figure = |value: Option<f64>, show: fn(f64) -> String| {
-        value.map_or_else(|| Cell::figures(NO_VALUE), |value| Cell::number(show(value), value))
-    };
     let cells = |row: &Row| {
         vec![
             Cell::text(row.label(report.variants.len() > 2)),
-            figure(row.z, |z| significant(z, 4)),
-            figure(row.p, p_value),
-            figure(row.q, p_value),
-            figure(row.calibration, p_value),
+            Cell::optional(row.z, |z| significant(z, 4)),
+            Cell::optional(row.p, p_value),
+            Cell::optional(row.q, p_value),
+            Cell::optional(row.calibration, p_value),
         ]
     };
     Table::new(["Metric", "z", "p", "Adjusted p", "m·g"]).rows(report.tests.iter().map(cells))

@@ -3,12 +3,12 @@
 use crate::charts::{Axis, Chart, Color, Figure, Interval, Layer};
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
-use format::{NO_VALUE, p_value, percent, percent_plain, percent_significant, signed, significant};
+use format::{p_value, percent, percent_plain, percent_significant, signed, significant};
+use liftgauge::format::some_of;
 use liftgauge::jobs::readout::{Group, Report};
 use liftgauge::posterior::{Kind, Test};
 use liftgauge::readout::Method;
 use liftgauge::readout::bayes::Rule;
-use liftgauge::readout::checks::some_of;
 use liftgauge::readout::scorecard::{Change, Row, Verdict};
 
 /// A longer scorecard starts with its discoveries, which would otherwise be hard to find.
@@ -88,17 +88,13 @@ fn table(report: &Report) -> Table {
 }
 
 fn of_z(row: &Row) -> Vec<Cell> {
-    let figure = |value: Option<f64>, show: Format| match value {
-        Some(value) => Cell::number(show(value), value),
-        None => Cell::figures(NO_VALUE),
-    };
-    let z = figure(row.z, |z| significant(z, 3)).result("z");
-    vec![Cell::text(&row.metric), z, figure(row.p, p_value).result("p"), verdict(row)]
+    let z = Cell::optional(row.z, |z| significant(z, 3)).result("z");
+    vec![Cell::text(&row.metric), z, Cell::optional(row.p, p_value).result("p"), verdict(row)]
 }
 
 /// With digits enough to tell control from treatment.
 fn value(row: &Row, value: Option<f64>) -> Cell {
-    let Some(value) = value else { return Cell::figures(NO_VALUE) };
+    let Some(value) = value else { return Cell::absent() };
     let relative = row.lift.map(|lift| lift.estimate.abs()).filter(|&lift| lift > 0.0);
     let digits = (1.5 - relative.unwrap_or(1.0).log10()).clamp(3.0, 8.0) as usize;
     let show = if row.kind == Kind::Rate { percent_significant } else { significant };
@@ -116,7 +112,7 @@ fn shown_change(row: &Row) -> Option<(Change, Format)> {
 }
 
 fn change(row: &Row) -> Cell {
-    let Some((change, show)) = shown_change(row) else { return Cell::figures(NO_VALUE) };
+    let Some((change, show)) = shown_change(row) else { return Cell::absent() };
     let range = match change.interval.map(|end| end.is_finite().then(|| show(end))) {
         [Some(low), Some(high)] => format!("{low} to {high}"),
         [Some(low), None] => format!("{low} or more"),

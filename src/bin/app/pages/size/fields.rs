@@ -1,6 +1,5 @@
 //! The inputs.
 
-use super::words;
 use crate::prelude::*;
 use liftgauge::links::number;
 use liftgauge::links::size::WINDOW_KEYS;
@@ -175,7 +174,7 @@ pub fn advanced(form: Form) -> AnyView {
 fn effect_echo(link: &Link, _: usize) -> Option<String> {
     let (baseline, effect) = (number_at(link, "baseline", 0)?, number_at(link, "effect", 0)?);
     let unit = if is(link, "lift", "relative") { baseline.abs() } else { 1.0 };
-    Some(words::change(baseline, baseline + effect * unit, is_rate(link, 0)))
+    Some(format::change(baseline, baseline + effect * unit, is_rate(link, 0)))
 }
 
 fn set_direction(link: &mut Link, _: usize, direction: String) {

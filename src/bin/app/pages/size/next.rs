@@ -2,7 +2,6 @@
 
 use crate::prelude::*;
 use liftgauge::jobs::size::Report;
-use liftgauge::links::number;
 use liftgauge::posterior::Kind;
 
 pub fn steps(form: Form, job: Job<Report>) -> AnyView {
@@ -21,17 +20,14 @@ pub fn steps(form: Form, job: Job<Report>) -> AnyView {
 }
 
 fn set(link: &mut Link, key: &str, values: &[f64]) {
-    link.set_numbers(
-        key,
-        &values.iter().map(|&value| number::rounded(value, 6)).collect::<Vec<_>>(),
-    );
+    link.set_rounded(key, values, 6);
 }
 
 /// The keys that both pages read as this one does.
 fn carried(page: Page, report: &Report) -> Link {
     let (mut link, design) = (Link::new(page), &report.plan.design);
     let metric = design.metric;
-    link.set("metric", ["rate", "mean", "ratio"][metric.kind as usize]);
+    link.set("metric", liftgauge::links::plan::kind_name(metric.kind));
     set(&mut link, "baseline", &[metric.baseline]);
     match metric.kind {
         Kind::Rate => {}

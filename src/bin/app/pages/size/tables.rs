@@ -3,7 +3,7 @@
 use super::words::Units;
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
-use liftgauge::format::{NO_VALUE, chance, count, percent, percent_plain, signed};
+use liftgauge::format::{chance, count, percent, percent_plain, signed};
 use liftgauge::jobs::size::Report;
 use liftgauge::size::conventions::Formula;
 
@@ -37,9 +37,6 @@ pub fn weeks(job: Job<Report>) -> AnyView {
 
 fn by_week(report: &Report) -> Table {
     let units = Units::of(&report.plan.design);
-    let optional = |value: Option<f64>, show: &dyn Fn(f64) -> String| {
-        value.map_or_else(|| Cell::figures(NO_VALUE), |value| Cell::number(show(value), value))
-    };
     let traffic = report.request.traffic.as_ref();
     let is_projected =
         |week: u32| traffic.is_some_and(|traffic| traffic.is_projected(7.0 * f64::from(week)));
@@ -51,8 +48,8 @@ fn by_week(report: &Report) -> Table {
             } else {
                 users(week.users)
             },
-            optional(week.effect, &|effect| units.signed(effect)),
-            optional(week.power, &chance),
+            Cell::optional(week.effect, |effect| units.signed(effect)),
+            Cell::optional(week.power, chance),
         ]
     });
     let detectable = format!("Detectable at {} power", percent_plain(report.request.goal));

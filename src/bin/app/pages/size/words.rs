@@ -44,21 +44,8 @@ pub fn is_in_percent(metric: &Metric) -> bool {
     metric.kind == Kind::Rate || metric.is_session_rate()
 }
 
-/// "10.0% → 10.5%", with the digits that it takes to show the change.
-pub fn change(from: f64, to: f64, in_percent: bool) -> String {
-    let scale = if in_percent { 100.0 } else { 1.0 };
-    let step = scale * if from == to { from.abs() } else { (to - from).abs() };
-    let show = |value: f64, decimals| {
-        format::fixed(scale * value, decimals) + if in_percent { "%" } else { "" }
-    };
-    let most = (1.0 - step.log10().floor()).clamp(0.0, 12.0) as usize;
-    let ends_in_zero = |value: f64| format::fixed(scale * value, most).ends_with('0');
-    let decimals = most - usize::from(most > 1 && ends_in_zero(from) && ends_in_zero(to));
-    format!("{} → {}", show(from, decimals), show(to, decimals))
-}
-
 pub fn change_under(design: &Design, effect: f64) -> String {
-    change(design.metric.baseline, design.treated(effect), is_in_percent(&design.metric))
+    format::change(design.metric.baseline, design.treated(effect), is_in_percent(&design.metric))
 }
 
 /// "a rise of 5%".
