@@ -17,7 +17,7 @@ const CONVERSIONS: &[&str] =
     &["conversions", "converted", "converters", "signups", "purchasers", "buyers"];
 
 fn is_count(column: &Column) -> bool {
-    column.is_measure() && column.kind == Kind::Number && column.min >= 0.0
+    column.is_measure() && column.kind == Kind::Number && column.max > 0.0
 }
 
 fn visitors_column(table: &Table) -> Option<usize> {
