@@ -132,6 +132,10 @@ impl Import {
         if table.header_line().is_none() {
             self.warnings.push("The file has no header, so its columns were numbered.".into());
         }
+        if let Some(text) = table.garbled_text() {
+            let (text, remedy) = (quoted(text), "Save the file as UTF-8 to keep its names.");
+            self.warnings.push(format!("{text} looks garbled by an old code page. {remedy}"));
+        }
         self.warnings.extend(table.assumptions());
         if asked.is_none_or(|key| Convention::ALL.iter().all(|convention| convention.key() != key))
         {

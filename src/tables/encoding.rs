@@ -60,3 +60,11 @@ fn before_last_character(bytes: &[u8]) -> usize {
     let from_end = bytes.iter().rev().take(3).position(|byte| *byte >= 0xC0);
     from_end.map_or(bytes.len(), |from_end| bytes.len() - 1 - from_end)
 }
+
+/// Whether `text` is what a Cyrillic or East Asian code page gives when it is read as Windows-1252:
+/// mostly accents and signs, as no Western word is.
+pub fn looks_garbled(text: &str) -> bool {
+    let is_western_extra = |c: &char| matches!(c, '\u{80}'..='\u{2DC}' | '\u{2013}'..='\u{2122}');
+    let extras = text.chars().filter(is_western_extra).count();
+    extras >= 4 && 3 * extras > 2 * text.chars().count()
+}

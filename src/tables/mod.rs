@@ -244,6 +244,12 @@ impl<'a> Table<'a> {
         self.layout.has_header.then_some(self.layout.header_line)
     }
 
+    /// A header or a value that seems to be in a code page that is not read.
+    pub fn garbled_text(&self) -> Option<&str> {
+        let texts = self.columns.iter().flat_map(|c| std::iter::once(&c.name).chain(&c.values));
+        texts.map(String::as_str).find(|text| encoding::looks_garbled(text))
+    }
+
     /// Decimal marks that were likely but not certain.
     pub fn assumptions(&self) -> Vec<String> {
         self.assumptions.borrow().clone()

@@ -33,7 +33,8 @@ pub fn real_file(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("LIFTGAUGE_DATA").filter(|folder| !folder.is_empty());
     if folder.is_none() {
         // `eprintln!` would be captured, and the skip would go unseen.
-        writeln!(std::io::stderr(), "skipped: {name} needs LIFTGAUGE_DATA").unwrap();
+        let notice = format!("skipped: {name} needs LIFTGAUGE_DATA\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     folder.map(|folder| PathBuf::from(folder).join(name))
 }
