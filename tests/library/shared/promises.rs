@@ -112,7 +112,7 @@ fn every_file_that_the_manual_names_exists() {
             .map(|w| w.trim_end_matches('.').into());
         missing.extend(linked.chain(named).filter(|file| !Path::new(".").join(file).exists()));
     }
-    assert_eq!(missing, [PathBuf::new(); 0]);
+    assert!(missing.is_empty(), "{missing:?}");
 }
 
 #[test]
