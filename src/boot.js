@@ -78,6 +78,7 @@
     alert.setAttribute("role", "alert");
     alert.textContent = message;
     delete root.dataset.opening;
+    document.querySelectorAll("main > .failure").forEach((earlier) => earlier.remove());
     for (const main of document.querySelectorAll("main")) {
       main.dataset.state = "error";
       main.prepend(alert);
@@ -318,7 +319,6 @@
     const outlet = document.getElementById("outlet");
     if (home && outlet) {
       home.dataset.state = "running";
-      home.querySelectorAll(".failure").forEach((alert) => alert.remove());
       outlet.append(home);
     }
     try {
@@ -333,6 +333,7 @@
 
   function navigate() {
     askedAt = performance.now();
+    if (home) home.querySelectorAll(".failure").forEach((alert) => alert.remove());
     open(readAddress("").page);
   }
 
