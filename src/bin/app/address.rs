@@ -85,8 +85,7 @@ pub fn write(link: &Link, is_new_step: bool) {
     let fragment = fragment_of(link);
     FRAGMENT.set(Some(fragment.clone()));
     // A frame shares its history with the page around it, whose Back button is not ours.
-    let is_framed = window().parent().ok().flatten().is_some_and(|parent| parent != window());
-    show(&fragment, is_new_step && !is_framed);
+    show(&fragment, is_new_step && !crate::site::is_framed());
     insist(RETRIES);
 }
 

@@ -59,6 +59,11 @@ pub fn result(name: &str, value: f64, shown: impl Into<String>) -> AnyView {
     view! { <strong data-result=name data-value=value>{text(shown)}</strong> }.into_any()
 }
 
+/// A [`result`] that stands for a second one of the same value.
+pub fn also_named(name: &'static str, value: f64, shown: AnyView) -> AnyView {
+    view! { <span data-result=name data-value=number::write(value)>{shown}</span> }.into_any()
+}
+
 /// A row of key figures, each made by [`stat`].
 pub fn stats(figures: Vec<AnyView>) -> AnyView {
     view! { <dl class="stats">{figures}</dl> }.into_any()

@@ -57,3 +57,7 @@ pub fn follow(link: Option<&Link>) {
         }
     }
 }
+
+pub fn is_framed() -> bool {
+    window().parent().ok().flatten().is_some_and(|parent| parent != window())
+}

@@ -1,6 +1,6 @@
 //! The page inside another site's frame.
 
-use super::{export, fallback, full_address};
+use super::{fallback, full_address};
 use crate::prelude::*;
 use crate::resize::watch_size;
 use js_sys::{Object, Reflect};
@@ -11,7 +11,7 @@ const HEIGHT_MESSAGE: &str = "liftgauge:height";
 
 /// Tells the parent the page's height, now and whenever it changes.
 pub fn report_height() {
-    let Some(body) = document().body().filter(|_| export::is_framed()) else { return };
+    let Some(body) = document().body().filter(|_| crate::site::is_framed()) else { return };
     let measured = body.clone();
     watch_size(&body, move || _ = post_height(measured.get_bounding_client_rect().height().ceil()));
 }

@@ -3,7 +3,6 @@
 use super::fallback::{element, pressed_button, show, show_text};
 use crate::{site, timing};
 use js_sys::{Array, Promise};
-use leptos::prelude::window;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 use web_sys::{
@@ -15,10 +14,6 @@ extern "C" {
     /// Throws where there is no clipboard, as on a plain HTTP host.
     #[wasm_bindgen(catch, js_namespace = ["navigator", "clipboard"], js_name = writeText)]
     fn write_to_clipboard(text: &str) -> Result<Promise, JsValue>;
-}
-
-pub fn is_framed() -> bool {
-    window().parent().ok().flatten().is_some_and(|parent| parent != window())
 }
 
 /// Copies `text`, and says so at the button whose click is being handled.
@@ -73,7 +68,9 @@ pub fn save_text(file_name: &str, mime: &str, text: &str) {
     let parts = Array::of1(&format!("{mark}{text}").into());
     let blob = Blob::new_with_str_sequence_and_options(&parts, &options);
     let address = blob.and_then(|blob| Url::create_object_url_with_blob(&blob)).ok();
-    if address.as_ref().and_then(|address| download(file_name, address)).is_none() || is_framed() {
+    if address.as_ref().and_then(|address| download(file_name, address)).is_none()
+        || site::is_framed()
+    {
         show_text(IN_A_FRAME, text);
     }
     timing::after(60_000, move || _ = address.map(|address| Url::revoke_object_url(&address)));
@@ -82,7 +79,7 @@ pub fn save_text(file_name: &str, mime: &str, text: &str) {
 pub fn save_picture(title: &str, canvas: HtmlCanvasElement) {
     let address = canvas.to_data_url().ok();
     let started = address.and_then(|address| download(&file_name(title, "png"), &address));
-    if started.is_none() || is_framed() {
+    if started.is_none() || site::is_framed() {
         site::set_attribute(&canvas, "role", Some("img"));
         site::set_attribute(&canvas, "aria-label", Some(title));
         let advice = format!("{IN_A_FRAME} Right-click the picture to copy or save it.");

@@ -25,7 +25,7 @@ pub fn bar(form: Form) -> AnyView {
             <button type="button" class="button" disabled=has_no_answer on:click=copy_markdown>
                 "Copy as Markdown"
             </button>
-            <span class="full-page-only" hidden=export::is_framed()>{button("Print", print)}</span>
+            <span class="full-page-only" hidden=site::is_framed()>{button("Print", print)}</span>
             {embed::way_out(form)}
         </div>
         {when(move || is_sharing.get(), move || dialog::view(form, is_sharing))}

@@ -66,7 +66,6 @@ impl Cell {
         Self { value: Some(value).filter(|value| value.is_finite()), ..Self::figures(text) }
     }
 
-    /// A small second line.
     /// A figure that does not exist.
     pub fn absent() -> Self {
         Self::figures(liftgauge::format::NO_VALUE)
@@ -76,6 +75,7 @@ impl Cell {
         value.map_or_else(Self::absent, |value| Self::number(show(value), value))
     }
 
+    /// A small second line.
     pub fn note(self, note: impl Into<String>) -> Self {
         Self { note: note.into(), ..self }
     }

@@ -21,12 +21,15 @@ fn users(report: &Report) -> AnyView {
     let (plan, has_budget) = (report.plan, report.context.has_budget);
     let users = |name: &str, users: f64| result(name, users, shown::users_text(report, users));
     let mut words = vec![text(if has_budget { "With " } else { "Enrol " })];
-    words.push(users("n_control", plan.n_control));
+    let control = users("n_control", plan.n_control);
     if plan.n_control == plan.n_treatment {
-        words.push(text(" users in each group"));
+        words.extend([
+            also_named("n_treatment", plan.n_treatment, control),
+            text(" users in each group"),
+        ]);
     } else {
         let treatment = users("n_treatment", plan.n_treatment);
-        words.extend([text(" users in control and "), treatment, text(" in treatment")]);
+        words.extend([control, text(" users in control and "), treatment, text(" in treatment")]);
     }
     if let Some(days) = report.days {
         words.extend([text(", about "), result("days", days, format::counted(days, "day"))]);

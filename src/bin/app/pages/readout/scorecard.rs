@@ -175,12 +175,17 @@ fn drawn(row: &Row) -> Option<(f64, [f64; 2])> {
 fn forest(report: &Report) -> Option<Figure> {
     let interval = |row: &Row| {
         let (estimate, [low, high]) = drawn(row)?;
-        let color = match row.verdict {
-            Verdict::Winner => Color::Good,
-            Verdict::Loser => Color::Bad,
-            Verdict::Undecided | Verdict::Untested => Color::Muted,
+        let (color, note) = match row.verdict {
+            Verdict::Winner if row.rule.is_some() => (Color::Good, "Win"),
+            Verdict::Winner => (Color::Good, "Improved"),
+            Verdict::Loser => (Color::Bad, "Got worse"),
+            Verdict::Undecided | Verdict::Untested => (Color::Muted, ""),
         };
-        Some(Interval::new(row.label(report.variants.len() > 2), estimate, low, high).color(color))
+        Some(
+            Interval::new(row.label(report.variants.len() > 2), estimate, low, high)
+                .color(color)
+                .note(note),
+        )
     };
     let intervals: Vec<Interval> = in_order(report).into_iter().filter_map(interval).collect();
     let axis = match report.variants.is_empty() {

@@ -25,12 +25,12 @@ fn groups(report: &Report) -> AnyView {
     let (control, treatment) = (number("n_control", report.n_control), report.n_treatment);
     let has_several = report.plan.design.test.significance.treatments > 1;
     stack(if report.n_control == treatment {
-        let same = view! { <span data-result="n_treatment" data-value=treatment.to_string()>{control}</span> };
+        let same = also_named("n_treatment", treatment as f64, control);
         let each = match report.plan.design.test.significance.treatments {
             1 => " users in each group".into(),
             treatments => format!(" users in each of {} groups", treatments + 1),
         };
-        vec![same.into_any(), text(each)]
+        vec![same, text(each)]
     } else {
         let each = if has_several { " in each treatment" } else { " in the treatment" };
         vec![control, text(" users in control and "), number("n_treatment", treatment), text(each)]
