@@ -142,7 +142,13 @@ fn only_dbh(row: &Row) -> String {
 fn detectable(row: &Row) -> String {
     let size = shown_change(row).and_then(|(change, show)| change.detectable.map(show));
     let in_errors = || Some(format!("a z-value of {}", significant(row.detectable_z?, 2)));
-    let size = size.map(|size| size.replace('+', "±")).or_else(in_errors);
+    // A one-sided test could have detected a change only towards its interval's open end.
+    let sign = match row.z_interval.map(|ends| ends.map(f64::is_finite)) {
+        Some([true, false]) => "+",
+        Some([false, true]) => "−",
+        _ => "±",
+    };
+    let size = size.map(|size| size.replace('+', sign)).or_else(in_errors);
     size.map(|size| format!("could have detected {size}")).unwrap_or_default()
 }
 
