@@ -93,7 +93,7 @@ impl Units {
 }
 
 /// The few values of a column such as the variant, in the order that they first appear.
-/// "Control" and "control" are one group, named as it was first spelled.
+/// Spellings that differ in case or in their spaces are one group, named as it was first spelled.
 pub struct Groups {
     noun: &'static str,
     limit: usize,
@@ -112,7 +112,8 @@ impl Groups {
         if let Some(&group) = self.spellings.get(text) {
             return Ok(group);
         }
-        let group = *self.spellings.entry(text.to_lowercase()).or_insert(self.names.len());
+        let plain = text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let group = *self.spellings.entry(plain).or_insert(self.names.len());
         if group >= self.limit {
             return Err(Error::general(format!(
                 "The file has more than the limit of {} {}; {} is one too many. Check that the \

@@ -55,3 +55,10 @@ proptest! {
         prop_assert!(read(&text).is_none_or(f64::is_finite));
     }
 }
+
+#[test]
+fn labels_that_differ_in_case_or_spaces_are_one_group() {
+    let mut variants = liftgauge::tables::Groups::new("variants", 3);
+    let labels = ["New page", "Old page", "new\u{a0}page", "NEW  PAGE"];
+    assert_eq!(labels.map(|label| variants.index(label).unwrap()), [0, 1, 0, 0]);
+}
