@@ -11,7 +11,7 @@ use std::rc::Rc;
 const CHUNK: usize = 256;
 
 /// Draws in a batch: enough to outweigh its message, few enough to cancel within a frame or two.
-const FEWEST_DRAWS: usize = 19_000;
+const FEWEST_DRAWS: usize = 38_000;
 const MOST_DRAWS: usize = 150_000;
 const PREFERRED_BATCHES: usize = 24;
 

@@ -3,6 +3,7 @@
 use super::{AA_TESTS, Offer};
 use crate::charts::{Axis, Chart, Color, Figure, Layer};
 use crate::prelude::*;
+use crate::timing;
 use liftgauge::jobs::monitor::Report;
 use liftgauge::jobs::monitor::studies::FalseAlarms;
 use liftgauge::monitor::false_alarms::{HABITS, thresholds};
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 const NAMES: [&str; HABITS] = ["Peeking", "Post-hoc power", "This page"];
 const COLORS: [Color; HABITS] = [Color::Bad, Color::Warn, Color::Accent];
+const REDRAW_MS: u64 = 100;
 const Z_RANGE: f64 = 5.0;
 
 pub fn view(form: Form) -> AnyView {
@@ -28,7 +30,7 @@ pub fn view(form: Form) -> AnyView {
 }
 
 fn content(form: Form, job: Job<Report>) -> AnyView {
-    let latest = once_a_frame(job);
+    let latest = at_intervals(form, job);
     let figure = move |draw: fn(&FalseAlarms, &Scenario) -> Figure| {
         Signal::derive(move || {
             let report = latest.get()?;
@@ -55,13 +57,18 @@ fn content(form: Form, job: Job<Report>) -> AnyView {
     ])
 }
 
-/// Batches arrive faster than a screen can show them.
-fn once_a_frame(job: Job<Report>) -> RwSignal<Option<Arc<Report>>> {
+/// Drawing every batch would take a core from the simulation, so they are gathered for a moment.
+/// The last is drawn at once.
+fn at_intervals(form: Form, job: Job<Report>) -> RwSignal<Option<Arc<Report>>> {
     let (latest, is_pending) = (RwSignal::new(None), StoredValue::new(false));
     Effect::new(move || {
-        if job.report().is_some() && !is_pending.get_value() {
+        let Some(report) = job.report() else { return };
+        let done = report.false_alarms.as_ref().map(|alarms| f64::from(alarms.tests));
+        if done >= number_at(&form.peek(), "aa", 0) {
+            latest.set(Some(report));
+        } else if !is_pending.get_value() {
             is_pending.set_value(true);
-            request_animation_frame(move || {
+            timing::after(REDRAW_MS, move || {
                 // The section may have been closed since.
                 if is_pending.try_set_value(false).is_none() {
                     latest.set(untrack(|| job.report()));
