@@ -1,4 +1,4 @@
-"""Hagar and Stevens' example in vectorised NumPy: what an analyst would write.
+"""Hagar and Stevens' example in vectorised NumPy, tuned: one binomial a metric, good anchors.
 
 Prints the milliseconds that Algorithm 2 takes at 30,000 repetitions, and one bootstrap replicate.
 """
