@@ -119,6 +119,23 @@ impl Import {
         picked
     }
 
+    /// As [`pick`](Self::pick), for a list of at least one.
+    pub fn pick_several(
+        &mut self,
+        key: &str,
+        label: &str,
+        options: &[String],
+        guess: &[usize],
+    ) -> Result<Vec<usize>> {
+        let options: Vec<(&str, bool)> = options.iter().map(|name| (name.as_str(), true)).collect();
+        self.choose((key, label, Takes::Several), "choice", &options, guess)
+    }
+
+    /// Whether the choice for `key` was made without the link's word.
+    pub fn guessed(&self, key: &str) -> bool {
+        self.choices.iter().any(|choice| choice.key == key && choice.is_guess)
+    }
+
     fn choose_columns(
         &mut self,
         table: &Table,

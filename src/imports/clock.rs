@@ -1,18 +1,22 @@
 //! The column that says when, as looks in order.
 
 use crate::Result;
+use crate::format::quoted;
 use crate::imports::Import;
 use crate::links::monitor::results::MAX_LOOKS;
 use crate::links::number;
-use crate::tables::{Column, Groups, Kind, Row, Table, date};
+use crate::tables::{Column, Groups, Kind, Row, Table, date, normalised};
 
 const NAMES: &[&str] = &["time", "date", "day", "week", "look", "period", "hour", "t"];
 const WORDS: &[&str] = &["date", "day", "days", "week", "look", "period", "since"];
 
 pub struct Clock {
     column: Option<(usize, Kind)>,
-    /// Of a column of text, which keeps the file's order.
+    /// Of a column of text, with the time of each.
     labels: Groups,
+    times: Vec<f64>,
+    /// Labels such as "Day 12" go by their numbers, and others by the file's order.
+    is_numbered: bool,
 }
 
 impl Clock {
@@ -24,8 +28,9 @@ impl Clock {
         let fits = |column: &Column| column.kind != Kind::Empty;
         let column =
             import.optional_column(table, "date", "Day or date", fits, guess.or_else(by_word))?;
+        let is_numbered = column.is_some_and(|at| are_numbered(&table.columns()[at].values));
         let column = column.map(|column| (column, table.columns()[column].kind));
-        Ok(Self { column, labels: Groups::new("times", MAX_LOOKS) })
+        Ok(Self { column, labels: Groups::new("times", MAX_LOOKS), times: Vec::new(), is_numbered })
     }
 
     pub fn column(&self) -> Option<usize> {
@@ -36,6 +41,11 @@ impl Clock {
         matches!(self.column, Some((_, Kind::Date)))
     }
 
+    /// Whether nothing but the order of the rows says which time is the earlier.
+    pub fn is_file_order(&self) -> bool {
+        matches!(self.column, Some((_, Kind::Text))) && !self.is_numbered
+    }
+
     /// A number that orders the row's time; `None` if the cell cannot be read. 1 with no column.
     pub fn read(&mut self, row: &Row) -> Result<Option<f64>> {
         Ok(match self.column {
@@ -44,21 +54,50 @@ impl Clock {
                 row.date(column).map(|day| (day * 1_440.0).round() / 1_440.0)
             }
             Some((column, Kind::Number | Kind::Binary)) => row.number(column).map(without_noise),
-            Some((column, _)) => row
-                .label(column)
-                .map(|text| self.labels.index(text))
-                .transpose()?
-                .map(|at| at as f64),
+            Some((column, _)) => {
+                row.label(column).map(|text| self.of_label(row, text)).transpose()?
+            }
         })
+    }
+
+    fn of_label(&mut self, row: &Row, text: &str) -> Result<f64> {
+        let at = self.labels.index(text)?;
+        if at == self.times.len() {
+            let time = if self.is_numbered {
+                numbered(text).map(|label| label.1)
+            } else {
+                Some(at as f64)
+            };
+            let unlike = || row.error(format!("the time {} is unlike the others.", quoted(text)));
+            self.times.push(time.ok_or_else(unlike)?);
+        }
+        Ok(self.times[at])
     }
 
     pub fn label(&self, time: f64) -> String {
         match self.column {
             Some((_, Kind::Date)) => date::write(time),
-            Some((_, Kind::Text | Kind::Empty)) => self.labels.names()[time as usize].clone(),
+            Some((_, Kind::Text | Kind::Empty)) => {
+                let at = self.times.iter().position(|known| *known == time);
+                at.map_or_else(String::new, |at| self.labels.names()[at].clone())
+            }
             _ => number::write(time),
         }
     }
+}
+
+/// "Day 12" as its word and its number.
+fn numbered(label: &str) -> Option<(String, f64)> {
+    let word = label.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some((normalised(word), label[word.len()..].parse::<u32>().ok()?.into()))
+}
+
+fn are_numbered(labels: &[String]) -> bool {
+    let word = |label: &String| numbered(label).map(|(word, _)| word);
+    labels
+        .first()
+        .and_then(word)
+        .is_some_and(|first| labels.iter().all(|l| word(l).as_ref() == Some(&first)))
 }
 
 /// 3.0000000000000004 is day 3.

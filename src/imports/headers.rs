@@ -3,7 +3,8 @@
 //! Every such file has a column of users. With one, each row is a variant. With several, the groups
 //! stand side by side, and the rest of each header names its group: `count_c`, "Visitors B".
 
-use crate::tables::{Column, Kind, Table};
+use crate::links::Link;
+use crate::tables::{Column, Kind, Row, Table};
 
 const USERS: &[&str] = &[
     "users",
@@ -16,8 +17,11 @@ const USERS: &[&str] = &[
     "sample",
     "samples",
 ];
+pub const PEOPLE: &[&str] = &["users", "visitors"];
 /// Counts of users only where no column of users or of user ids says otherwise.
 const VISITS: &[&str] = &["sessions", "visits", "impressions", "trials", "recipients", "views"];
+/// A usual row with fewer visits than this is one user's, and no group's.
+const FEWEST_VISITS: f64 = 20.0;
 const CONVERSIONS: &[&str] = &["conversions", "conversion", "converted", "conv", "successes"];
 const FILLERS: &[&str] = &[
     "total",
@@ -32,6 +36,7 @@ const FILLERS: &[&str] = &[
     "size",
     "group",
 ];
+pub const RUNNING: &[&str] = &["cumulative", "cum"];
 const GROUPS: &[&str] = &["control", "treatment", "variant", "test", "ctrl"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +46,16 @@ pub enum Role {
     Mean,
     Variance,
     Sd,
+}
+
+impl Role {
+    pub fn read(self, row: &Row, column: usize) -> Option<f64> {
+        match self {
+            Self::Conversions => row.count(column),
+            Self::Rate => row.rate(column),
+            _ => row.number(column),
+        }
+    }
 }
 
 const ROLES: &[(Role, &[&str])] = &[
@@ -57,6 +72,8 @@ pub struct Figure {
     pub role: Role,
     /// What remains of the header; empty for a bare `mean`.
     pub metric: String,
+    /// The header's words, less those of its group and role, and fillers such as "total".
+    pub subject: Vec<String>,
 }
 
 pub struct Group {
@@ -72,13 +89,19 @@ pub struct Headers {
 
 impl Headers {
     /// `None` if the file has rows per user.
-    pub fn find(table: &Table) -> Option<Self> {
-        if table.unit_column().is_some() {
+    pub fn find(table: &Table, link: &Link) -> Option<Self> {
+        let named = |key: &str| table.find(&[link.get(key).filter(|name| !name.is_empty())?]);
+        if table.unit_column().or(named("unit")).is_some() {
             return None;
         }
-        let marks = [USERS, VISITS].into_iter().find_map(|words| groups(table, words))?;
+        let marks = match named("visitors") {
+            Some(users) => vec![(users, Vec::new())],
+            None => groups(table, USERS, 0.0).or_else(|| groups(table, VISITS, FEWEST_VISITS))?,
+        };
         let group = |(users, mark): &(usize, Vec<&str>)| {
-            let is_users = |column: usize| marks.iter().any(|(users, _)| *users == column);
+            let is_users = |at: usize| {
+                marks.iter().any(|(users, _)| *users == at) || counts_people(&table.columns()[at])
+            };
             // "Variant B mean" has the words of the group "variant" too.
             let has_mark =
                 |column: &Column, mark: &[&str]| mark.iter().all(|w| column.has_word(&[w]));
@@ -105,10 +128,16 @@ pub fn is_named_as_conversions(column: &Column) -> bool {
     column.has_word(CONVERSIONS)
 }
 
+/// "Users", "New visitors" and the like, with no word of what they did.
+pub fn counts_people(column: &Column) -> bool {
+    column.is_measure() && column.has_word(PEOPLE) && without(column, &[PEOPLE, FILLERS]).is_empty()
+}
+
 /// Each column of users, with the words that mark its group.
-fn groups<'a>(table: &'a Table, words: &[&str]) -> Option<Vec<(usize, Vec<&'a str>)>> {
+fn groups<'a>(table: &'a Table, words: &[&str], fewest: f64) -> Option<Vec<(usize, Vec<&'a str>)>> {
     let counts_users = |column: &Column| {
-        column.kind == Kind::Number && column.has_word(words) && !is_named_as_conversions(column)
+        let is_named = column.has_word(words) && !is_named_as_conversions(column);
+        is_named && column.kind == Kind::Number && column.median >= fewest
     };
     let mark = |column: usize| (column, without(&table.columns()[column], &[words, FILLERS]));
     let (bare, marked): (Vec<_>, Vec<_>) =
@@ -117,7 +146,11 @@ fn groups<'a>(table: &'a Table, words: &[&str]) -> Option<Vec<(usize, Vec<&'a st
     let has_groups = marked.iter().any(|(_, mark)| mark.iter().any(is_group));
     let is_wide =
         marked.len() > 1 && (has_groups || super::labels::variant_column(table).is_none());
-    if is_wide { Some(marked) } else { bare.into_iter().next().map(|users| vec![users]) }
+    let doubt = |&(at, _): &(usize, Vec<&str>)| {
+        let has = |words| table.columns()[at].has_word(words);
+        (!has(PEOPLE), !has(RUNNING), has(&["new"]))
+    };
+    if is_wide { Some(marked) } else { bare.into_iter().min_by_key(doubt).map(|users| vec![users]) }
 }
 
 fn without<'a>(column: &'a Column, lists: &[&[&str]]) -> Vec<&'a str> {
@@ -136,13 +169,14 @@ fn is_figure(column: &Column) -> bool {
 fn figure(at: usize, column: &Column, mark: &[&str]) -> Figure {
     let (role, words) =
         ROLES.iter().find(|(_, words)| column.has_word(words)).unwrap_or(&(Role::Conversions, &[]));
-    let is_rate = *role == Role::Conversions && column.name.contains('%');
+    let is_rate = *role == Role::Conversions && column.is_named_as_percent();
     let metric = match role {
         Role::Conversions | Role::Rate if mark.is_empty() => column.name.clone(),
         Role::Conversions | Role::Rate => without(column, &[mark]).join(" "),
         _ => without(column, &[mark, words, FILLERS]).join(" "),
     };
-    Figure { column: at, role: if is_rate { Role::Rate } else { *role }, metric }
+    let subject = without(column, &[mark, words, FILLERS]).into_iter().map(String::from).collect();
+    Figure { column: at, role: if is_rate { Role::Rate } else { *role }, metric, subject }
 }
 
 fn group_name(mark: &[&str], groups: usize) -> String {

@@ -1,16 +1,21 @@
 //! The columns that label a row: its variant, its metric and its experiment.
 
-use super::Import;
 use super::clock::Clock;
 use super::headers::Headers;
-use crate::Result;
+use super::{Import, Occasion};
 use crate::format::quoted;
 use crate::tables::{Column, Groups, Kind, Table, normalised};
+use crate::{Error, Result};
 
 const VARIANT_WORDS: &[&str] =
     &["variant", "variation", "arm", "group", "version", "bucket", "treatment", "cell", "recipe"];
-const CONTROL_NAMES: &[&str] =
-    &["control", "ctrl", "baseline", "original", "default", "holdout", "old", "a", "0", "false"];
+const CONTROL_NAMES: &[&str] = &[
+    "control", "ctrl", "baseline", "original", "default", "holdout", "old", "existing", "current",
+    "champion", "none", "off", "a", "varianta", "versiona", "groupa", "0", "v0", "false",
+];
+/// Traits that are settled before a test. Any other column might be a result of it.
+const TRAITS: &[&str] =
+    &["device", "platform", "browser", "os", "country", "region", "market", "segment"];
 const MAX_EXPERIMENTS: usize = 5_000;
 const EXPERIMENT_NAMES: &[&str] =
     &["experiment", "experiment id", "experiment name", "experiment key", "test id", "test name"];
@@ -28,13 +33,29 @@ pub fn variant_column(table: &Table) -> Option<usize> {
         .or_else(|| table.first(|column| fits(column) && has_control(column)))
 }
 
-pub fn is_named_as_control(variant: &str) -> bool {
+pub fn is_trait(column: &Column) -> bool {
+    column.is_grouping() && column.has_word(TRAITS)
+}
+
+/// The control's position. A wrong guess turns every verdict round, so a weak one gets a warning.
+pub fn choose_control(import: &mut Import, variants: &[String]) -> Result<usize> {
+    let control = import.pick("control", "Control", variants, Some(likeliest_control(variants)))?;
+    if import.guessed("control") && !is_named_as_control(&variants[control]) {
+        let name = quoted(&variants[control]);
+        import
+            .warnings
+            .push(format!("{name} was taken as control. If it is not, choose the control."));
+    }
+    Ok(control)
+}
+
+fn is_named_as_control(variant: &str) -> bool {
     let name = normalised(variant);
     name.contains("control") || CONTROL_NAMES.contains(&name.as_str())
 }
 
 /// By its name, else the first in alphabetical order, which no order of rows can change.
-pub fn likeliest_control(variants: &[String]) -> usize {
+fn likeliest_control(variants: &[String]) -> usize {
     let rank = |name: &String| {
         let name = normalised(name);
         let known = CONTROL_NAMES.iter().position(|known| *known == name);
@@ -46,7 +67,8 @@ pub fn likeliest_control(variants: &[String]) -> usize {
 pub fn likely_variant(table: &Table, clock: &Clock) -> Option<usize> {
     let is_other =
         |column: &Column| column.is_named(METRIC_NAMES) || column.is_named(EXPERIMENT_NAMES);
-    let labels = table.all(|c| c.kind == Kind::Text && c.is_grouping() && !is_other(c));
+    let labels =
+        table.all(|c| c.kind == Kind::Text && c.is_grouping() && !is_other(c) && !is_trait(c));
     labels.into_iter().find(|&column| Some(column) != clock.column())
 }
 
@@ -56,19 +78,44 @@ pub fn treatment_group(headers: &Headers) -> usize {
     if headers.is_side_by_side() { usize::from(likeliest_control(&names) == 0) } else { 0 }
 }
 
-/// The column of experiments and the one to read.
-pub fn choose_experiment(table: &Table, import: &mut Import) -> Result<Option<(usize, String)>> {
-    let Some(column) = table.find(EXPERIMENT_NAMES) else { return Ok(None) };
+/// Narrows the table to one experiment, and returns the column that names them. That may instead
+/// be the column of the `variant`, where it holds "control" and "test".
+pub fn choose_experiment(
+    table: &Table,
+    variant: Option<usize>,
+    import: &mut Import,
+) -> Result<Option<usize>> {
+    let Some(column) = table.find(EXPERIMENT_NAMES).filter(|&at| Some(at) != variant) else {
+        let given = import.link.get("experiment").filter(|name| !name.is_empty());
+        if given.is_some() && import.occasion == Occasion::Command {
+            return Err(Error::at("experiment", "The file has no column of experiments."));
+        }
+        import.link.remove("experiment");
+        return Ok(None);
+    };
     let mut experiments = Groups::new("experiments", MAX_EXPERIMENTS);
     table.expect_scans(2);
     table.scan(|row| row.label(column).map_or(Ok(()), |name| experiments.index(name).map(drop)))?;
     let names = experiments.names();
     let name = &names[import.pick("experiment", "Experiment", names, names.first().map(|_| 0))?];
-    if names.len() > 1 && import.choices.last().is_some_and(|choice| choice.is_guess) {
+    if names.len() > 1 && import.guessed("experiment") {
         let (count, name) = (names.len(), quoted(name));
         import.warnings.push(format!(
             "The file has {count} experiments; the first, {name}, was read. Choose the experiment."
         ));
     }
-    Ok(Some((column, name.clone())))
+    table.keep_only(column, name);
+    Ok(Some(column))
+}
+
+pub fn is_same(name: &str, other: &str) -> bool {
+    name == other || (!normalised(name).is_empty() && normalised(name) == normalised(other))
+}
+
+/// For each of the link's metrics, its position in `found`: by name, and the rest in order.
+pub fn matched(named: &[String], found: &[String]) -> Vec<usize> {
+    let by_name: Vec<Option<usize>> =
+        named.iter().map(|name| found.iter().position(|other| is_same(name, other))).collect();
+    let mut spare = (0..found.len()).filter(|at| !by_name.contains(&Some(*at)));
+    by_name.iter().filter_map(|at| at.or_else(|| spare.next())).collect()
 }

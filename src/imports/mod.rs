@@ -11,6 +11,7 @@ mod labels;
 pub mod monitor;
 pub mod readout;
 pub mod size;
+mod vetting;
 
 pub use choices::{Choice, Takes};
 
@@ -21,6 +22,8 @@ use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 const PREVIEW_COLUMNS: usize = 30;
+/// Keys that describe the metric, which a file may know better.
+const DESCRIBING_KEYS: [&str; 5] = ["metric", "baseline", "sd", "h", "traffic"];
 
 /// Why a file is being read, which decides how far the link's choices bind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,6 +83,9 @@ pub fn read(
         Convention::ALL.iter().for_each(|convention| import.link.remove(convention.key()));
     }
     import.error = import.read_source(source, progress).err();
+    if occasion == Occasion::Command {
+        import.warn_of_replaced(link);
+    }
     import
 }
 
@@ -171,6 +177,18 @@ impl Import {
             chosen: chosen.into_iter().collect(),
             is_guess: false,
         });
+    }
+
+    /// On a page, the fields show what the file changed.
+    fn warn_of_replaced(&mut self, given: &Link) {
+        for key in DESCRIBING_KEYS.into_iter().filter(|key| given.get(key).is_some()) {
+            let (mut before, mut after) = (given.list(key), self.link.list(key));
+            before.dedup();
+            after.dedup();
+            if !before.join(",").eq_ignore_ascii_case(&after.join(",")) {
+                self.warnings.push(format!("The key {key} was ignored: the file replaces it."));
+            }
+        }
     }
 
     fn lost(&self) -> impl Iterator<Item = String> {

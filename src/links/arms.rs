@@ -35,6 +35,7 @@ pub const KEYS: &[Key] = &[
     ("worth", ""),
     // What to read from a file.
     ("variant", ""),
+    ("visitors", ""),
     ("control", ""),
     ("value", ""),
     ("unit", ""),

@@ -15,6 +15,7 @@ const EVERYWHERE: &[Key] = &[
     ("only", ""),
     ("decimal", ""),
     ("date_order", ""),
+    ("rate_unit", ""),
     ("sheet", ""),
 ];
 
@@ -153,6 +154,19 @@ impl<'a> Keys<'a> {
 
     pub fn has(&self, key: &str) -> bool {
         !self.text(key).is_empty()
+    }
+
+    /// A key that has no use was probably meant to have an effect. Each row is a key, whether the
+    /// rest of the link leaves it unused, and what it needs.
+    pub fn warn_of_ignored(&mut self, rows: &[(&str, bool, &str)]) {
+        for &(key, is_ignored, needs) in rows {
+            let default = default_of(self.link.page, key).unwrap_or("");
+            let is_set = |item: &String| !item.is_empty() && !item.eq_ignore_ascii_case(default);
+            if is_ignored && self.texts(key).iter().any(is_set) {
+                self.warnings
+                    .push(format!("The key {key} was ignored: it applies only to {needs}."));
+            }
+        }
     }
 
     pub fn number(&self, key: &str, allowed: Allowed) -> Result<f64> {

@@ -226,10 +226,9 @@ fn windows(keys: &Keys, metric: Metric, is_relative: bool) -> Result<Vec<Metric>
     Ok((0..weeks).map(window).collect())
 }
 
-/// A key that the question has no use for was probably meant to have an effect.
 fn warn_of_ignored(keys: &mut Keys, solve: Solve, kind: Kind, is_observed: bool) {
     let for_budget = "solve=effect or solve=power";
-    for (key, is_ignored, needs) in [
+    keys.warn_of_ignored(&[
         ("sd", kind != Kind::Mean, "metric=mean"),
         ("h", kind != Kind::Ratio, "metric=ratio"),
         ("sessions", kind != Kind::Ratio, "metric=ratio"),
@@ -237,9 +236,5 @@ fn warn_of_ignored(keys: &mut Keys, solve: Solve, kind: Kind, is_observed: bool)
         ("days", solve == Solve::Users, for_budget),
         ("effect_is", solve != Solve::Users && is_observed, "solve=users"),
         ("traffic", keys.has("weekly_users"), "a link without weekly_users"),
-    ] {
-        if is_ignored && keys.has(key) {
-            keys.warnings.push(format!("The key {key} was ignored: it applies only to {needs}."));
-        }
-    }
+    ]);
 }

@@ -124,6 +124,17 @@ pub fn number(text: &str) -> Reading {
     }
 }
 
+/// A bare number under a header that says "%": in percent, or a fraction as a spreadsheet stores it.
+pub fn rate(value: f64) -> Reading {
+    Reading::of([Some(shift_point(value, -2)), Some(value).filter(|value| *value <= 1.0), None])
+}
+
+pub fn has_currency(text: &str) -> bool {
+    let mut words = text.split(|c: char| !c.is_alphabetic());
+    text.contains(['$', '€', '£', '¥', '₹', '₩', '₽', '₺'])
+        || words.any(|w| is_one_of(w, CURRENCIES))
+}
+
 /// The wide forms of ASCII that East Asian keyboards type.
 fn is_full_width(character: char) -> bool {
     ('\u{FF01}'..='\u{FF5E}').contains(&character)

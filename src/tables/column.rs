@@ -55,6 +55,8 @@ pub struct Column {
     /// Of its numbers; zero if it has none.
     pub min: f64,
     pub max: f64,
+    /// Of its cells' numbers, repeats and all.
+    pub median: f64,
     /// The decimal marks that its numbers allow.
     pub(super) marks: u8,
     words: Vec<String>,
@@ -77,6 +79,7 @@ impl Column {
             values: distinct.iter().take(VALUES_KEPT).map(|&text| text.into()).collect(),
             min: numbers.iter().copied().reduce(f64::min).unwrap_or(0.0),
             max: numbers.iter().copied().reduce(f64::max).unwrap_or(0.0),
+            median: median(&cells),
             marks: readings.iter().fold(ANY_CONVENTION, |marks, reading| marks & reading.allowed()),
             words: words(name),
         };
@@ -148,7 +151,9 @@ impl Column {
         let names = |word: &&str| whole.starts_with(word) || self.has_word(&[word]);
         let by_owner = UNIT_WORDS.iter().position(names);
         let is_bare = ID_WORDS[..4].contains(&whole.as_str());
-        by_owner.or(is_bare.then_some(UNIT_WORDS.len())).filter(|_| self.is_id)
+        let is_email = self.kind == Kind::Text && self.values.iter().all(|text| text.contains('@'));
+        let by_name = by_owner.or(is_bare.then_some(UNIT_WORDS.len()));
+        by_name.or(is_email.then_some(UNIT_WORDS.len() + 1)).filter(|_| self.is_id)
     }
 
     pub fn is_numeric(&self) -> bool {
@@ -171,6 +176,15 @@ impl Column {
         names.iter().any(|name| normalised(name) == own)
     }
 
+    pub fn is_named_as_percent(&self) -> bool {
+        self.name.contains('%') || self.has_word(&["pct", "percent", "percentage"])
+    }
+
+    /// Whether its header or its cells carry a currency.
+    pub fn is_money(&self) -> bool {
+        std::iter::once(&self.name).chain(&self.values).any(|text| cell::has_currency(text))
+    }
+
     /// The words of the header, in lower case.
     pub fn words(&self) -> &[String] {
         &self.words
@@ -180,6 +194,13 @@ impl Column {
     pub fn has_word(&self, words: &[&str]) -> bool {
         self.words.iter().any(|word| words.contains(&word.as_str()))
     }
+}
+
+fn median(cells: &[&str]) -> f64 {
+    let tried = cells.iter().step_by(cells.len() / 200 + 1);
+    let mut numbers: Vec<f64> = tried.filter_map(|text| cell::number(text).any()).collect();
+    numbers.sort_unstable_by(f64::total_cmp);
+    numbers.get(numbers.len() / 2).copied().unwrap_or(0.0)
 }
 
 fn could_be_whole(reading: &Reading) -> bool {

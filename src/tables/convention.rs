@@ -1,9 +1,9 @@
-//! Settles a column's decimal mark or date order, once a cell turns up that depends on it.
+//! Settles a column's decimal mark, date order or unit of rates, once a cell turns up that depends on it.
 
 use super::Table;
 use super::cell::{self, ANY_CONVENTION, DECIMAL_COMMA, DECIMAL_POINT, Reading};
 use super::date;
-use crate::format::{listed, plain, quoted};
+use crate::format::{listed, percent_plain, plain, quoted};
 use crate::{Error, Result};
 use std::ops::ControlFlow;
 
@@ -14,17 +14,18 @@ const ROWS_CONFIRMING: u32 = 2_000;
 pub enum Convention {
     DecimalMark,
     DateOrder,
+    RateUnit,
 }
 
 impl Convention {
-    pub const ALL: [Self; 2] = [Self::DecimalMark, Self::DateOrder];
+    pub const ALL: [Self; 3] = [Self::DecimalMark, Self::DateOrder, Self::RateUnit];
 
     pub fn key(self) -> &'static str {
-        ["decimal", "date_order"][self as usize]
+        ["decimal", "date_order", "rate_unit"][self as usize]
     }
 
     pub fn label(self) -> &'static str {
-        ["Decimal mark", "Order of dates"][self as usize]
+        ["Decimal mark", "Order of dates", "Unit of rates"][self as usize]
     }
 
     /// The key's values with their meanings, in the order of a [`Reading`].
@@ -36,6 +37,9 @@ impl Convention {
                 ("mdy", "Month first: 12/31/2026"),
                 ("ymd", "Year first: 26-12-31"),
             ],
+            Self::RateUnit => {
+                &[("percent", "Percent: 0.5 is 0.5%"), ("fraction", "Fraction: 0.5 is 50%")]
+            }
         }
     }
 
@@ -43,6 +47,7 @@ impl Convention {
         match self {
             Self::DecimalMark => cell::number(text),
             Self::DateOrder => date::spelled(text),
+            Self::RateUnit => cell::number(text).any().map_or(Reading::Unreadable, cell::rate),
         }
     }
 }
@@ -142,6 +147,7 @@ impl Table<'_> {
             let shown = match convention {
                 Convention::DecimalMark => plain(value?).replace(',', ""),
                 Convention::DateOrder => date::write(value?),
+                Convention::RateUnit => percent_plain(value?),
             };
             Some(format!("{shown} ({}={option})", convention.key()))
         };

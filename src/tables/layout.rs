@@ -153,6 +153,15 @@ fn is_totals_label(text: &str) -> bool {
     cell::is_one_of(label.trim_end(), TOTALS)
 }
 
+/// "Total", or "All" as in "All devices": the label of a row that sums up other rows.
+pub fn is_subtotal_label(text: &str) -> bool {
+    let mut words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let is_all = words.next().is_some_and(|first| first.eq_ignore_ascii_case("all"))
+        && words.next().is_none_or(|noun| noun.ends_with('s') && !noun.starts_with("other"))
+        && words.next().is_none();
+    is_all || is_totals_label(text)
+}
+
 fn is_value(text: &str) -> bool {
     cell::number(text) != Reading::Unreadable || date::spelled(text) != Reading::Unreadable
 }

@@ -24,7 +24,7 @@ pub use workbook::Workbook;
 use crate::format::count;
 use crate::{Error, Result};
 use encoding::Encoding;
-use layout::Layout;
+use layout::{Aside, Layout};
 use records::{Kept, Record, Text};
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
@@ -52,8 +52,12 @@ pub struct Table<'a> {
     scans: Cell<(u32, u32)>,
     rows: Cell<Option<u64>>,
     tally: RefCell<Tally>,
-    /// Each column's decimal mark and date order, once known.
-    conventions: Vec<[Cell<Option<usize>>; 2]>,
+    /// The columns in which a label such as "Total" marks a row to leave out.
+    subtotals: RefCell<Vec<usize>>,
+    /// A column, and the one value of it whose rows are read.
+    filter: RefCell<Option<(usize, String)>>,
+    /// Each column's conventions, once known.
+    conventions: Vec<[Cell<Option<usize>>; Convention::ALL.len()]>,
     assumptions: RefCell<Vec<String>>,
     /// Set by a cell that cannot be read without asking. It ends the scan.
     question: RefCell<Option<Error>>,
@@ -108,6 +112,8 @@ impl<'a> Table<'a> {
             scans: Cell::new((0, 1)),
             rows: Cell::new(None),
             tally: RefCell::default(),
+            subtotals: RefCell::default(),
+            filter: RefCell::default(),
             assumptions: RefCell::default(),
             question: RefCell::default(),
         })
@@ -142,6 +148,22 @@ impl<'a> Table<'a> {
         ranked.min().map(|(_, at)| at)
     }
 
+    /// For a table of sums: later scans leave out rows such as "A, All devices", which would count
+    /// their users twice. The column of `metrics` is spared, as a metric may be called "Total".
+    pub fn leave_out_subtotals(&self, metrics: Option<usize>) {
+        let mut columns = self.all(|column| {
+            let sums = column.values.iter().filter(|text| layout::is_subtotal_label(text)).count();
+            (1..column.values.len()).contains(&sums)
+        });
+        columns.retain(|&column| Some(column) != metrics);
+        self.subtotals.replace(columns);
+    }
+
+    /// Later scans visit only the rows that have `value` in `column`.
+    pub fn keep_only(&self, column: usize, value: &str) {
+        self.filter.replace(Some((column, value.into())));
+    }
+
     /// Lets progress rise once over `scans` scans.
     pub fn expect_scans(&self, scans: u32) {
         self.scans.set((0, scans));
@@ -159,8 +181,19 @@ impl<'a> Table<'a> {
             (self.progress)((f64::from(done) + fraction) / f64::from(expected.max(done + 1)));
         };
         let mut rows = 0;
+        let (subtotals, filter) = (self.subtotals.borrow(), self.filter.borrow());
         let mut visit_row = |record: Record| {
             rows += 1;
+            if filter
+                .as_ref()
+                .is_some_and(|(at, kept)| !record.cell(*at).eq_ignore_ascii_case(kept))
+            {
+                return Ok(());
+            }
+            if subtotals.iter().any(|&at| layout::is_subtotal_label(record.cell(at))) {
+                self.tally.borrow_mut().aside(Aside::Totals, record.line);
+                return Ok(());
+            }
             let outcome = visit(&Row { table: self, record });
             if self.question.borrow().is_some() {
                 return self.question.take().map_or(outcome, Err);

@@ -47,6 +47,16 @@ impl<'a> Row<'a> {
         cell::plain_number(self.text(column)).or_else(|| self.marked_number(column, true))
     }
 
+    /// As [`number`](Self::number), for a share: under "Rate (%)", 5.2 is 0.052.
+    pub fn rate(&self, column: usize) -> Option<f64> {
+        let value = self.number(column)?;
+        let is_bare = !self.text(column).contains('%');
+        match is_bare && self.table.columns[column].is_named_as_percent() {
+            true => self.resolved(Convention::RateUnit, column, cell::rate(value)),
+            false => Some(value),
+        }
+    }
+
     /// Days since 1970-01-01, with the time of day as the fraction.
     pub fn date(&self, column: usize) -> Option<f64> {
         let reading = date::read(self.text(column));

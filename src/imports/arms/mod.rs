@@ -1,15 +1,16 @@
 //! Files for the arms page: rows per user or summaries, by day and by covariate or not.
 
 mod summaries;
+mod totals;
 mod users;
 
 use super::clock::{self, Clock};
 use super::headers::Headers;
-use super::labels::{is_named_as_control, likeliest_control};
+use super::labels::{choose_control, is_trait};
 use super::{Import, Occasion};
 use crate::arms::data::conversions;
 use crate::arms::{MAX_ARMS, Metric};
-use crate::format::{count, counted, listed, quoted};
+use crate::format::{count, counted, listed};
 use crate::links::arms::{CELL_KEYS, MAX_CELLS, MAX_SEGMENTS};
 use crate::links::{Link, number};
 use crate::numerics::evenly_spaced;
@@ -20,17 +21,13 @@ use hashbrown::HashMap;
 
 /// More looks than this would lengthen the link and add nothing to the chart.
 const LOOKS_KEPT: usize = 60;
-/// Traits that are settled before a test. Any other column might be a result of it.
-const TRAITS: &[&str] =
-    &["device", "platform", "browser", "os", "country", "region", "market", "segment"];
-
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     if import.occasion == Occasion::NewFile {
         // Running totals taken for daily counts would multiply the evidence.
         import.link.remove("totals");
     }
-    let found = match Headers::find(table) {
-        Some(headers) => summaries::read(table, &headers, import)?,
+    let found = match Headers::find(table, &import.link) {
+        Some(headers) => summaries::read(table, headers, import)?,
         None => users::read(table, import)?,
     };
     let variants = found.variants.names();
@@ -41,20 +38,8 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         let message = "The file has only one variant. Choose the column that names them.";
         return Err(Error::at("variant", message));
     }
-    let control = import.pick("control", "Control", variants, Some(likeliest_control(variants)))?;
-    let is_guess = import.choices.last().is_some_and(|choice| choice.is_guess);
-    if is_guess && !is_named_as_control(&variants[control]) {
-        let name = quoted(&variants[control]);
-        import
-            .warnings
-            .push(format!("{name} was taken as control. If it is not, choose the control."));
-    }
-    found.write(control, import);
+    found.write(choose_control(import, variants)?, import);
     Ok(())
-}
-
-fn is_trait(column: &Column) -> bool {
-    column.is_grouping() && column.has_word(TRAITS)
 }
 
 /// Where a summary belongs.

@@ -1,6 +1,6 @@
 //! Files of summaries: users with conversions, or with a mean and its spread.
 
-use super::{Clock, Found, Place, Segments, is_trait};
+use super::{Clock, Found, Place, Segments, totals};
 use crate::arms::Metric;
 use crate::arms::data::conversions;
 use crate::format::{count, counted, quoted};
@@ -11,7 +11,6 @@ use crate::imports::labels::{METRIC_NAMES, choose_experiment, likely_variant, tr
 use crate::summaries::Summary;
 use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
-use hashbrown::HashMap;
 
 const MAX_METRICS: usize = 1_000;
 
@@ -22,28 +21,27 @@ struct Measure {
     spread: Option<(usize, Role)>,
 }
 
-pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Found> {
-    let filters = [choose_experiment(table, import)?, choose_metric(table, import)?];
+pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<Found> {
+    let experiment = choose_experiment(table, variant_column(table), import)?;
+    let metric = choose_metric(table, import)?;
     let clock = Clock::choose(table, import, false)?;
     let variant = match headers.groups.len() {
         1 => {
-            let unnamed =
-                likely_variant(table, &clock).filter(|&at| !is_trait(&table.columns()[at]));
-            let guess = variant_column(table).or(unnamed);
+            let guess = variant_column(table).or_else(|| likely_variant(table, &clock));
             Some(import.column(table, "variant", "Variant", Column::is_grouping, guess)?)
         }
         2 => table.find(&["variant", "variant id", "variant name"]),
         _ => None,
     };
-    let mut taken = vec![clock.column(), variant];
-    taken.extend(filters.iter().flatten().map(|(column, _)| Some(*column)));
-    let measures = measures(table, headers, &taken, import)?;
+    let mut taken = vec![clock.column(), variant, experiment, table.find(METRIC_NAMES)];
+    headers.vet(table, &taken, import)?;
+    let measures = measures(table, &headers, import)?;
     taken.extend(measures.iter().flat_map(|measure| [Some(measure.users), Some(measure.value.0)]));
     let mut found = Found::new(clock, Segments::choose(table, import, &taken)?);
 
-    let (treatment, mut repeats) = (treatment_group(headers), 0);
+    let (treatment, mut repeats) = (treatment_group(&headers), 0);
     table.scan(|row| {
-        if filters.iter().flatten().any(|(at, name)| !row.text(*at).eq_ignore_ascii_case(name)) {
+        if metric.as_ref().is_some_and(|(at, name)| !row.text(*at).eq_ignore_ascii_case(name)) {
             return Ok(());
         }
         let name = variant.map_or(Some(""), |column| row.label(column));
@@ -79,7 +77,7 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Fou
             "Conversions were worked out from rates, so a rounded rate makes them inexact.";
         import.warnings.push(warning.into());
     }
-    found.is_cumulative = choose_totals(&found, import)?;
+    totals::settle(&mut found, import)?;
     Ok(found)
 }
 
@@ -90,23 +88,17 @@ fn choose_metric(table: &Table, import: &mut Import) -> Result<Option<(usize, St
     table.scan(|row| row.label(column).map_or(Ok(()), |name| metrics.index(name).map(drop)))?;
     let names = metrics.names();
     let name = &names[import.pick("outcome", "Metric", names, names.first().map(|_| 0))?];
-    if names.len() > 1 && import.choices.last().is_some_and(|choice| choice.is_guess) {
+    if names.len() > 1 && import.guessed("outcome") {
         let (count, name) = (names.len(), quoted(name));
         import.warnings.push(format!("The file has {count} metrics; the first, {name}, was read."));
     }
     Ok(Some((column, name.clone())))
 }
 
-fn measures(
-    table: &Table,
-    headers: &Headers,
-    taken: &[Option<usize>],
-    import: &mut Import,
-) -> Result<Vec<Measure>> {
+fn measures(table: &Table, headers: &Headers, import: &mut Import) -> Result<Vec<Measure>> {
     let columns = table.columns();
     let mut of_group = |group: &Group| {
-        let figures =
-            || group.figures.iter().filter(|figure| !taken.contains(&Some(figure.column)));
+        let figures = || group.figures.iter();
         // Counts come before a rate, which only repeats them rounded.
         let rank = |figure: &&Figure| match (figure.role, &columns[figure.column]) {
             (Role::Conversions, column) if !column.is_whole => 4,
@@ -158,8 +150,7 @@ impl Measure {
         if users == 0.0 && row.is_missing(column) {
             return Ok(Some(Summary::default()));
         }
-        let value = if role == Role::Conversions { row.count(column) } else { row.number(column) };
-        let Some(value) = value else { return Ok(None) };
+        let Some(value) = role.read(row, column) else { return Ok(None) };
         match (role, self.spread) {
             (Role::Mean, Some((column, kind))) => match row.number(column) {
                 Some(spread) if spread < 0.0 => wrong(column, "is a negative spread"),
@@ -189,38 +180,4 @@ fn could_be_rate(cell: &Summary) -> bool {
     (0.0..=1.0).contains(&cell.mean)
         && (cell.users * cell.mean - conversions(cell)).abs() <= 0.01
         && (cell.variance - of_rate).abs() <= of_rate * (1e-4 + 1.0 / (cell.users - 1.0).max(1.0))
-}
-
-/// Whether the rows are running totals, which rise and hardly ever fall.
-fn choose_totals(found: &Found, import: &mut Import) -> Result<bool> {
-    let mut series: HashMap<(usize, usize), [Summary; 2]> = HashMap::new();
-    let (mut steps, mut falls) = (0, 0);
-    for (_, place, cell) in found.in_order() {
-        let is_later = series.contains_key(&(place.segment, place.variant));
-        let [_, last] = series.entry((place.segment, place.variant)).or_insert([cell; 2]);
-        let lost_conversions =
-            found.metric == Metric::Rate && conversions(&cell) < conversions(last);
-        steps += usize::from(is_later);
-        falls += usize::from(cell.users < last.users || lost_conversions);
-        *last = cell;
-    }
-    if steps == 0 {
-        return Ok(false);
-    }
-    let [first, last] = [0, 1].map(|end| series.values().map(|ends| ends[end].users).sum::<f64>());
-    let seems_cumulative = 10 * falls <= steps && last > first;
-    let options = [("cumulative", "Running totals"), ("daily", "Each period's new users")];
-    let guess = usize::from(!seems_cumulative);
-    let is_cumulative = import.pick_described("totals", "Counts are", &options, guess)? == 0;
-    let reading = match is_cumulative {
-        true => "The rows were read as running totals.",
-        false => "The rows were read as each period's new users, and added up.",
-    };
-    let is_doubtful = if seems_cumulative { last < 1.5 * first } else { last > 1.5 * first };
-    if is_doubtful && import.choices.last().is_some_and(|choice| choice.is_guess) {
-        import.warnings.push(format!("{reading} If that is wrong, say how they count (totals)."));
-    } else {
-        import.notes.push(reading.into());
-    }
-    Ok(is_cumulative)
 }

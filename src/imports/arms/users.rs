@@ -6,7 +6,7 @@ use crate::arms::Metric;
 use crate::format::counted;
 use crate::imports::Import;
 use crate::imports::headers::is_named_as_conversions;
-use crate::imports::labels::variant_column;
+use crate::imports::labels::{choose_experiment, variant_column};
 use crate::summaries::Summary;
 use crate::tables::{Column, Kind, Table, Units};
 
@@ -23,6 +23,7 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Found> {
     let only_text = (texts.len() == 1).then(|| texts[0]);
     let guess = variant_column(table).or(only_text);
     let variant = import.column(table, "variant", "Variant", Column::is_grouping, guess)?;
+    choose_experiment(table, Some(variant), import)?;
     let guess = likeliest_value(table, &[unit, date, Some(variant)]);
     let value = import.column(table, "value", "Metric", Column::is_measure, guess)?;
     let segments = Segments::choose(table, import, &[unit, date, Some(variant), Some(value)])?;

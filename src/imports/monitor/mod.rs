@@ -1,32 +1,46 @@
 //! Files for the monitor page: summaries in several layouts, or dated rows per user.
 
+mod segments;
 mod summaries;
 mod users;
 
 use super::Import;
 use super::headers::Headers;
-use super::labels::likeliest_control;
+use super::labels::{choose_control, matched};
 use crate::links::Link;
 use crate::links::monitor::layout::Shape;
-use crate::links::monitor::results::{Results, check_size};
+use crate::links::monitor::results::{Metric, Results, check_size};
 use crate::tables::Table;
 use crate::{Error, Result};
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
-    let mut results = match Headers::find(table) {
-        Some(headers) => summaries::read(table, &headers, import)?,
+    let mut results = match Headers::find(table, &import.link) {
+        Some(headers) => summaries::read(table, headers, import)?,
         None => users::read(table, import)?,
     };
     if results.times.is_empty() {
         return Err(Error::general("No row of the file could be used."));
     }
     check_size(results.times.len(), results.metrics.len(), results.variants.len())?;
-    let guess = likeliest_control(&results.variants);
-    let control = import.pick("control", "Control", &results.variants, Some(guess))?;
+    let control = choose_control(import, &results.variants)?;
+    follow_names(&mut results, &import.link);
     put_first(&mut results, control, &mut import.link);
     forget_other_test(&mut import.link, &results);
     results.write(&mut import.link);
     Ok(())
+}
+
+/// A link that names the metrics and has no results yet gives its other lists in that order.
+fn follow_names(results: &mut Results, link: &Link) {
+    let named = link.list("names");
+    if link.get("users").is_none() && named.len() == results.metrics.len() {
+        let found: Vec<String> = results.metrics.iter().map(|metric| metric.name.clone()).collect();
+        let renamed = |(at, name): (usize, &String)| Metric {
+            name: if name.is_empty() { &found[at] } else { name }.clone(),
+            ..results.metrics[at].clone()
+        };
+        results.metrics = matched(&named, &found).into_iter().zip(&named).map(renamed).collect();
+    }
 }
 
 /// Control first and the rest by name, which is the order that `split` is given in.

@@ -1,5 +1,6 @@
 //! Files of summaries: users with conversions, or with means and variances.
 
+use super::segments::Segments;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
 use crate::imports::clock::{self, Clock};
@@ -26,20 +27,22 @@ struct Measure {
 }
 
 /// One cell of the results, as the file gives it.
-struct Found {
-    time: f64,
-    metric: usize,
-    variant: usize,
-    is_counted: bool,
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub time: f64,
+    pub metric: usize,
+    pub variant: usize,
+    pub segment: usize,
+    pub is_counted: bool,
     /// A control beside each of several variants is rightly given more than once.
-    is_shared: bool,
-    entry: Entry,
+    pub is_shared: bool,
+    pub entry: Entry,
 }
 
-pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Results> {
-    let experiment = choose_experiment(table, import)?;
-    let mut clock = Clock::choose(table, import, false)?;
+pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<Results> {
     let guess = variant_column(table);
+    let experiment = choose_experiment(table, guess, import)?;
+    let mut clock = Clock::choose(table, import, false)?;
     let variant = match headers.groups.len() {
         1 => {
             let guess = guess.or_else(|| likely_variant(table, &clock));
@@ -49,24 +52,24 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Res
         _ => None,
     };
     let metric = table.find(METRIC_NAMES);
-    let labels = [clock.column(), variant, metric, experiment.as_ref().map(|(column, _)| *column)];
-    let measures = measures(table, headers, &labels, metric.is_some(), import)?;
+    let labels = [clock.column(), variant, metric, experiment];
+    headers.vet(table, &labels, import)?;
+    let measures = measures(table, &headers, metric.is_some(), import)?;
+    let mut segments = Segments::new(table, &labels);
 
     let mut variants = Groups::new("variants", MAX_VARIANTS);
     let mut metrics = Groups::new("metrics", MAX_METRICS);
     let mut found: Vec<Found> = Vec::new();
     table.scan(|row| {
-        if experiment.as_ref().is_some_and(|(at, name)| !row.text(*at).eq_ignore_ascii_case(name)) {
-            return Ok(());
-        }
         let label = |column: Option<usize>| column.map_or(Some(""), |column| row.label(column));
         let (Some(time), Some(row_variant), Some(row_metric)) =
             (clock.read(row)?, label(variant), label(metric))
         else {
             return Ok(());
         };
+        let segment = segments.of(row)?;
         for (at, (group, measures)) in headers.groups.iter().zip(&measures).enumerate() {
-            let is_treatment = at == treatment_group(headers) && variant.is_some();
+            let is_treatment = at == treatment_group(&headers) && variant.is_some();
             let variant = variants.index(if is_treatment { row_variant } else { &group.name })?;
             let users = row.count(group.users);
             for measure in measures {
@@ -77,7 +80,7 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Res
                 let (is_counted, entry) =
                     (measure.value.1 == Role::Conversions, measure.read(row, users)?);
                 let is_shared = !is_treatment && !row_variant.is_empty();
-                found.push(Found { time, metric, variant, is_counted, is_shared, entry });
+                found.push(Found { time, metric, variant, segment, is_counted, is_shared, entry });
             }
         }
         // Twice the limit, because a shared control is repeated.
@@ -85,8 +88,9 @@ pub fn read(table: &Table, headers: &Headers, import: &mut Import) -> Result<Res
     })?;
 
     if clock.column().is_none() {
-        number_in_order(&mut found, variants.names().len(), metrics.names().len());
+        segments.number_in_order(&mut found, import)?;
     }
+    let found = segments.pool(found, import);
     let mut results = assemble(&found, &clock, variants.names(), metrics.names())?;
     if metric.is_some() && results.metrics.len() > 1 {
         let options = [&[ALL_METRICS.into()], metrics.names()].concat();
@@ -115,26 +119,24 @@ fn too_many_rows() -> Error {
 fn measures(
     table: &Table,
     headers: &Headers,
-    labels: &[Option<usize>],
     has_metric_column: bool,
     import: &mut Import,
 ) -> Result<Vec<Vec<Measure>>> {
     let of_group = |group: &Group| {
-        let figures =
-            || group.figures.iter().filter(|figure| !labels.contains(&Some(figure.column)));
+        let figures = || group.figures.iter();
         let with = |role: Role| figures().filter(move |figure| figure.role == role);
-        let (columns, most) = (table.columns(), table.columns()[group.users].max);
-        let is_named = |figure: &&Figure| is_named_as_conversions(&columns[figure.column]);
-        let could_count = |figure: &&Figure| {
-            let column = &columns[figure.column];
-            let stands_alone = with(Role::Conversions).count() + with(Role::Mean).count() == 1;
-            let fits = !has_metric_column && column.is_whole && column.max <= most;
-            is_named(figure) || stands_alone || fits
+        let columns = table.columns();
+        let stands_alone = with(Role::Conversions).count() + with(Role::Mean).count() == 1;
+        let is_value = |figure: &&Figure| match figure.role {
+            Role::Conversions => {
+                !has_metric_column
+                    || stands_alone
+                    || is_named_as_conversions(&columns[figure.column])
+            }
+            Role::Rate => !group.repeats_count(table, figure),
+            role => role == Role::Mean,
         };
-        let mut values: Vec<&Figure> = with(Role::Conversions).filter(could_count).collect();
-        // A rate beside its conversions only repeats them, rounded.
-        values.extend(with(Role::Rate).filter(|_| values.is_empty()).collect::<Vec<_>>());
-        values.extend(with(Role::Mean));
+        let mut values: Vec<&Figure> = figures().filter(is_value).collect();
         if !headers.is_side_by_side() && !has_metric_column {
             let guess = values.iter().map(|figure| figure.column).collect();
             let chosen = import.columns(
@@ -179,7 +181,7 @@ fn measures(
 impl Measure {
     fn read(&self, row: &Row, users: Option<f64>) -> Result<Entry> {
         let (column, role) = self.value;
-        let value = if role == Role::Conversions { row.count(column) } else { row.number(column) };
+        let value = role.read(row, column);
         let variance = match (role, self.spread) {
             (Role::Rate, _) if value.is_some_and(|rate| !(0.0..=1.0).contains(&rate)) => {
                 let rate = quoted(row.text(column));
@@ -192,17 +194,6 @@ impl Measure {
             (_, spread) => spread.and_then(|(column, _)| row.number(column)),
         };
         Ok(Entry { users, value, variance, source: Source::Line(row.line()) })
-    }
-}
-
-/// With no column of times, each variant's rows are its looks in order.
-fn number_in_order(found: &mut [Found], variants: usize, metrics: usize) {
-    let mut seen = vec![vec![0.0; variants]; metrics];
-    for row in found.chunk_by_mut(|a, b| a.entry.source == b.entry.source) {
-        let Some(own) = row.iter().find(|cell| !cell.is_shared) else { continue };
-        seen[own.metric][own.variant] += 1.0;
-        let time = seen[own.metric][own.variant];
-        row.iter_mut().for_each(|cell| cell.time = time);
     }
 }
 

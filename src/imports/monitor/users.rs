@@ -4,7 +4,7 @@ use crate::Result;
 use crate::format::{counted, quoted};
 use crate::imports::Import;
 use crate::imports::clock::{self, Clock};
-use crate::imports::labels::variant_column;
+use crate::imports::labels::{choose_experiment, variant_column};
 use crate::links::monitor::results::{Entry, MAX_VARIANTS, Metric, Results, Source, check_size};
 use crate::links::number;
 use crate::posterior::Kind;
@@ -36,6 +36,7 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Results> {
     let texts = table.all(|column| column.is_grouping() && !column.is_numeric());
     let guess = variant_column(table).or_else(|| texts.into_iter().find(is_other));
     let variant = import.column(table, "variant", "Variant", Column::is_grouping, guess)?;
+    choose_experiment(table, Some(variant), import)?;
     let label = "Divide each metric by";
     let denominator =
         import.optional_column(table, "denominator", label, Column::is_measure, None)?;

@@ -1,8 +1,8 @@
 //! The cells of a table of summaries: one metric's figures in one row, and rows of a matrix.
 
-use super::is_same;
 use crate::Result;
 use crate::imports::headers::{Figure, Role};
+use crate::imports::labels::is_same;
 use crate::numerics::correlation::Correlation;
 use crate::readout::experiment::Cell;
 use crate::tables::{Row, Table};
@@ -77,7 +77,7 @@ impl Figures {
     pub fn by_row(table: &Table) -> Option<Self> {
         let figures = Self {
             conversions: table.find(&["conversions", "converted", "successes", "events"]),
-            rate: table.find(&["rate", "conversion rate"]),
+            rate: table.find(&["rate", "conversion rate", "rate pct", "rate percent"]),
             mean: table.find(&["mean", "average", "avg", "value"]),
             sd: table.find(&["sd", "std", "stdev", "std dev", "standard deviation"]),
             variance: table.find(&["variance", "var"]),
@@ -93,7 +93,7 @@ impl Figures {
     /// Of a table whose columns are the metrics, each with its name.
     pub fn by_column(columns: &[Figure]) -> Vec<(String, Self)> {
         let mut metrics: Vec<(String, Self)> = Vec::new();
-        for Figure { column, role, metric } in columns {
+        for Figure { column, role, metric, .. } in columns {
             let at = metrics.iter().position(|known| known.0 == *metric).unwrap_or(metrics.len());
             metrics.resize_with(metrics.len().max(at + 1), || (metric.clone(), Self::default()));
             let figures = &mut metrics[at].1;
@@ -113,7 +113,8 @@ impl Figures {
         let with_others: Vec<_> = self.matrix.iter().map(|&at| optional(row, Some(at))).collect();
         let users = whole(row, self.counts)?.unwrap_or(all);
         let counted = whole(row, self.conversions)?.map(|conversions| conversions / users.max(1.0));
-        if let Some(rate) = counted.or_else(|| optional(row, self.rate)) {
+        let given = || row.rate(self.rate.filter(|&column| !row.is_missing(column))?);
+        if let Some(rate) = counted.or_else(given) {
             if !(0.0..=1.0).contains(&rate) {
                 return Err(row.error(
                     "There are more conversions than users, or a rate is not between 0% and 100%. \

@@ -8,7 +8,7 @@ mod totals;
 mod z_values;
 
 use super::Import;
-use super::labels::likeliest_control;
+use super::labels::{choose_control, is_same, matched};
 use crate::format::{quoted, some_of};
 use crate::links::readout::{columns, results};
 use crate::links::{Keys, Link, plan};
@@ -17,7 +17,7 @@ use crate::posterior::Kind;
 use crate::readout::checks::Record;
 use crate::readout::cuped::{self, Pairing};
 use crate::readout::experiment::{Cell, Variant};
-use crate::tables::{Table, normalised};
+use crate::tables::Table;
 use crate::{Error, Result};
 
 /// The settings that hold an item for each metric.
@@ -27,7 +27,7 @@ const PER_METRIC: [&str; 6] = ["direction", "test", "margin", "prior_users", "pr
 const MAX_SHARED_CORRELATIONS: usize = 190_000;
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
-    if let Some(layout) = summaries::Layout::find(table) {
+    if let Some(layout) = summaries::Layout::find(table, &import.link) {
         layout.read(import)
     } else if let Some(layout) = z_values::Layout::find(table) {
         layout.read(table, import)
@@ -58,8 +58,16 @@ impl Import {
         let link = self.link.clone();
         let keys = Keys::new(&link)?;
         let named = keys.texts("names");
+        let is_found = |name: &String| found.iter().any(|other| is_same(name, other));
         if columns::is_planned(&keys)? {
-            let order = matched(&named, found)?;
+            if named.len() != found.len() && !named.iter().all(is_found) {
+                let names = some_of(named.iter().map(|name| quoted(name)).collect());
+                let message = format!(
+                    "The design has {names}. Choose one column for each, or give the columns these names."
+                );
+                return Err(Error::at("metrics", message));
+            }
+            let order = matched(&named, found);
             let renamed =
                 named.iter().zip(&order).filter(|&(name, &at)| !is_same(name, &found[at]));
             let renamed: Vec<String> = renamed
@@ -71,16 +79,18 @@ impl Import {
             }
             return Ok(order);
         }
-        if results::has_results(&keys) {
+        self.link.remove("metric");
+        let has_results = results::has_results(&keys);
+        if !has_results && named.len() == found.len() {
+            return Ok(matched(&named, found));
+        }
+        if has_results || named.iter().any(is_found) {
             PER_METRIC
                 .iter()
                 .chain(also)
                 .for_each(|key| realign(&mut self.link, key, &named, found));
         }
-        if results::has_results(&keys) || named.len() != found.len() {
-            self.link.set_list("names", found);
-        }
-        self.link.remove("metric");
+        self.link.set_list("names", found);
         Ok((0..found.len()).collect())
     }
 
@@ -137,32 +147,15 @@ impl Import {
                 format!("The file has {found}. A readout needs a control and a treatment.");
             return Err(Error::at("variant", message));
         }
-        let guess = if is_listed { 0 } else { likeliest_control(&names) };
-        let control = self.pick("control", "Control", &names, Some(guess))?;
+        let control = match is_listed {
+            true => self.pick("control", "Control", &names, Some(0))?,
+            false => choose_control(self, &names)?,
+        };
         variants[..=control].rotate_right(1);
         variants
             .extend((names.len()..planned).map(|at| empty(format!("Absent variant {}", at + 1))));
         Ok(variants)
     }
-}
-
-fn is_same(name: &str, other: &str) -> bool {
-    name == other || (!normalised(name).is_empty() && normalised(name) == normalised(other))
-}
-
-/// For each of a design's metrics, its position in `found`: by name, and the rest in order.
-fn matched(planned: &[String], found: &[String]) -> Result<Vec<usize>> {
-    let by_name: Vec<Option<usize>> =
-        planned.iter().map(|name| found.iter().position(|other| is_same(name, other))).collect();
-    if by_name.contains(&None) && planned.len() != found.len() {
-        let names = some_of(planned.iter().map(|name| quoted(name)).collect());
-        let message = format!(
-            "The design has {names}. Choose one column for each, or give the columns these names."
-        );
-        return Err(Error::at("metrics", message));
-    }
-    let mut spare = (0..found.len()).filter(|at| !by_name.contains(&Some(*at)));
-    Ok(by_name.iter().filter_map(|at| at.or_else(|| spare.next())).collect())
 }
 
 /// Rewrites a list with an item for each of the metrics `before` as one for those `after`.
@@ -174,8 +167,9 @@ fn realign(link: &mut Link, key: &str, before: &[String], after: &[String]) {
     }
     link.remove(key);
     let default = link.get_or_default(key).to_owned();
-    let item =
-        |name: &String| before.iter().position(|old| old == name).and_then(|at| items.get(at));
+    let item = |name: &String| {
+        before.iter().position(|old| is_same(old, name)).and_then(|at| items.get(at))
+    };
     let realigned: Vec<&String> = after.iter().map(|name| item(name).unwrap_or(&default)).collect();
     if realigned.iter().any(|item| **item != default) {
         link.set_list(key, &realigned);

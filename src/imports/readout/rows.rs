@@ -1,9 +1,10 @@
 //! A file with a row for each user, or for each session with a column that names the user.
 
 use super::totals::{Quantity, Reading, Rule};
-use super::{Gathered, guess, is_same};
+use super::{Gathered, guess};
 use crate::format::{quoted, some_of};
 use crate::imports::Import;
+use crate::imports::labels::{choose_experiment, is_same};
 use crate::links::readout::columns::{Per, Recipe, is_planned, recipes};
 use crate::links::readout::results::within;
 use crate::links::{Allowed, Keys};
@@ -15,6 +16,7 @@ use crate::{Error, Result};
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     let is_label = |column: &Column| column.kind != tables::Kind::Date && column.distinct <= 100;
     let variant = import.column(table, "variant", "Variant", is_label, guess::variant(table))?;
+    choose_experiment(table, Some(variant), import)?;
     let unit_guess = table.unit_column().filter(|&unit| unit != variant);
     let is_id = |column: &Column| column.is_id || column.is_whole || !column.is_numeric();
     let unit = import.optional_column(table, "unit", "User", is_id, unit_guess)?;

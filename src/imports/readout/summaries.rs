@@ -3,14 +3,16 @@
 use super::figures::{Entry, Figures, METRIC, correlation, matrix_columns, optional, whole};
 use super::{Gathered, guess};
 use crate::format::quoted;
-use crate::imports::Import;
-use crate::imports::headers::Headers;
+use crate::imports::headers::{Headers, PEOPLE};
+use crate::imports::labels::choose_experiment;
+use crate::imports::{Import, Occasion};
+use crate::links::Link;
 use crate::links::readout::results::{self, within};
 use crate::posterior::Kind;
 use crate::readout::checks::Record;
 use crate::readout::experiment::{Cell, Variant};
 use crate::readout::{MAX_METRICS, MAX_VARIANTS};
-use crate::tables::{Groups, Row, Table};
+use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
 
 const USERS: &[&str] = &["users", "visitors", "n", "sample size", "participants", "count"];
@@ -20,6 +22,8 @@ pub struct Layout<'a> {
     variant: usize,
     users: usize,
     shape: Shape,
+    /// Of a wide table, whose metrics are known once these are vetted.
+    headers: Option<Headers>,
 }
 
 enum Shape {
@@ -43,8 +47,10 @@ type Listed = Vec<(String, Option<usize>)>;
 
 impl<'a> Layout<'a> {
     /// `None` if the table is not one of summaries.
-    pub fn find(table: &'a Table<'a>) -> Option<Self> {
-        let variant = table.find(&["variant"]).or_else(|| guess::variant(table))?;
+    pub fn find(table: &'a Table<'a>, link: &Link) -> Option<Self> {
+        let given = link.get("variant").filter(|name| !name.is_empty() && !is_query_output(table));
+        let named = given.and_then(|name| table.find(&[name])).or_else(|| table.find(&["variant"]));
+        let variant = named.or_else(|| guess::variant(table))?;
         let metric =
             table.find(METRIC).filter(|&at| at != variant && table.unit_column().is_none());
         if let (Some(metric), Some(users), Some(figures)) =
@@ -55,24 +61,25 @@ impl<'a> Layout<'a> {
                 variant,
                 users,
                 shape: Shape::Long(metric, figures.into()),
+                headers: None,
             });
         }
-        let mut group = Headers::find(table).filter(|all| !all.is_side_by_side())?.groups.pop()?;
-        group.figures.retain(|figure| figure.column != variant);
+        let headers = Headers::find(table, link).filter(|all| !all.is_side_by_side())?;
+        let (users, figures) = (headers.groups[0].users, &headers.groups[0].figures);
         // "sessions" may be a metric in rows of users, but "users" is not.
-        let is_summary = table.columns()[variant].is_unique || table.find(&USERS[..2]).is_some();
-        let shape = Shape::Wide(Figures::by_column(&group.figures));
-        (is_summary && !group.figures.is_empty()).then_some(Self {
-            table,
-            variant,
-            users: group.users,
-            shape,
-        })
+        let is_summary =
+            table.columns()[variant].is_unique || table.columns()[users].has_word(PEOPLE);
+        let has_figures = figures.iter().any(|figure| figure.column != variant);
+        let (shape, headers) = (Shape::Wide(Vec::new()), Some(headers));
+        (is_summary && has_figures).then_some(Self { table, variant, users, shape, headers })
     }
 
     pub fn read(mut self, import: &mut Import) -> Result<()> {
+        let repeated_rates =
+            if is_query_output(self.table) { Vec::new() } else { self.narrow(import)? };
         let listed = self.metrics()?;
         let names: Vec<String> = listed.iter().map(|metric| metric.0.clone()).collect();
+        let chosen = self.choose_metrics(&listed, &repeated_rates, import)?;
         if let Shape::Long(_, figures) = &mut self.shape {
             figures.matrix = matrix_columns(self.table, &names);
         }
@@ -103,7 +110,48 @@ impl<'a> Layout<'a> {
             }
             Ok(())
         })?;
-        write(import, &listed, labels.names(), &groups, crossed_users)
+        write(import, &listed, &chosen, labels.names(), &groups, crossed_users)
+    }
+
+    /// Settles which rows and columns count, and returns the rates that only repeat a count.
+    fn narrow(&mut self, import: &mut Import) -> Result<Vec<String>> {
+        let (table, variant) = (self.table, Some(self.variant));
+        import.column(table, "variant", "Variant", Column::is_grouping, variant)?;
+        let experiment = choose_experiment(table, variant, import)?;
+        for key in ["per", "denominator", "pre"] {
+            if import.occasion == Occasion::Command && import.link.get(key).is_some() {
+                let needs = "a file with a row for each user";
+                import
+                    .warnings
+                    .push(format!("The key {key} was ignored: it applies only to {needs}."));
+            }
+        }
+        let Some(mut headers) = self.headers.take() else {
+            table.leave_out_subtotals(table.find(METRIC));
+            return Ok(Vec::new());
+        };
+        headers.vet(table, &[variant, experiment], import)?;
+        let group = &headers.groups[0];
+        self.shape = Shape::Wide(Figures::by_column(&group.figures));
+        let repeats = group.figures.iter().filter(|figure| group.repeats_count(table, figure));
+        Ok(repeats.map(|figure| figure.metric.clone()).collect())
+    }
+
+    /// The positions of the metrics to test. The query has already chosen its own.
+    fn choose_metrics(
+        &self,
+        listed: &Listed,
+        unlikely: &[String],
+        import: &mut Import,
+    ) -> Result<Vec<usize>> {
+        let is_before = |at: usize| listed.iter().any(|metric| metric.1 == Some(at));
+        let is_likely = |at: &usize| !is_before(*at) && !unlikely.contains(&listed[*at].0);
+        let likely: Vec<usize> = (0..listed.len()).filter(is_likely).collect();
+        if is_query_output(self.table) {
+            return Ok(likely);
+        }
+        let names: Vec<String> = listed.iter().map(|metric| metric.0.clone()).collect();
+        import.pick_several("metrics", "Metrics", &names, &likely)
     }
 
     fn metrics(&self) -> Result<Listed> {
@@ -159,6 +207,10 @@ impl<'a> Layout<'a> {
     }
 }
 
+fn is_query_output(table: &Table) -> bool {
+    table.find(&["pre_place"]).is_some()
+}
+
 /// A position that the table counts from 1.
 fn position(row: &Row, column: Option<usize>) -> Option<usize> {
     (optional(row, column)? as usize).checked_sub(1)
@@ -167,12 +219,11 @@ fn position(row: &Row, column: Option<usize>) -> Option<usize> {
 fn write(
     import: &mut Import,
     listed: &Listed,
+    metrics: &[usize],
     labels: &[String],
     groups: &[Group],
     crossed: Option<f64>,
 ) -> Result<()> {
-    let is_before = |at: &usize| listed.iter().any(|metric| metric.1 == Some(*at));
-    let metrics: Vec<usize> = (0..listed.len()).filter(|at| !is_before(at)).collect();
     let found: Vec<String> = metrics.iter().map(|&at| listed[at].0.clone()).collect();
     let metrics: Vec<usize> =
         import.adopt_metrics(&found, &[])?.iter().map(|&at| metrics[at]).collect();

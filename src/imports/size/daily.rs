@@ -58,6 +58,7 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     let visitors = import.column(table, "visitors", "Users that day", is_count, guess)?;
     let conversions = conversions_column(table, import)?;
 
+    table.leave_out_subtotals(None);
     // Rows of the same day, such as one for each country, add up.
     let mut days = BTreeMap::<i64, [f64; 2]>::new();
     table.scan(|row| {

@@ -158,13 +158,6 @@ fn columns(table: &Table, import: &mut Import) -> Result<Columns> {
 
 fn kind(import: &mut Import, columns: &Columns, totals: &Totals) -> Result<Kind> {
     if columns.denominator.is_some() {
-        if import.occasion == Occasion::Command
-            && import.link.get("metric").is_some_and(|kind| !kind.eq_ignore_ascii_case("ratio"))
-        {
-            import
-                .warnings
-                .push("A metric with a denominator is a ratio, so it was planned as one.".into());
-        }
         import.link.set("metric", "ratio");
         return Ok(Kind::Ratio);
     }

@@ -9,7 +9,7 @@ pub use mixture::MAX_SCENARIOS;
 use super::{Allowed, Key, Keys, Link, Page, plan};
 use crate::design::study::{Goal, MAX_METRICS, MAX_USERS, Metric, Study, size_limits};
 use crate::format::count;
-use crate::posterior::Kind;
+use crate::posterior::{Kind, Test};
 use crate::{Error, Result};
 
 pub const KEYS: &[Key] = &[
@@ -88,6 +88,13 @@ pub fn read(link: &Link) -> Result<Request> {
             keys.warnings.push(format!("The table of scenarios replaces “{key}”; it was ignored."));
         }
     }
+    let none = |holds: fn(&Metric) -> bool| !study.metrics.iter().any(holds);
+    keys.warn_of_ignored(&[
+        ("sd", none(|metric| metric.kind == Kind::Mean), "metric=mean"),
+        ("h", none(|metric| metric.kind == Kind::Ratio), "metric=ratio"),
+        ("margin", none(|metric| metric.hypothesis.test != Test::Better), "a test with a margin"),
+        ("prior_mean", none(|metric| metric.prior.users > 0.0), "a metric with prior_users"),
+    ]);
     let (least, greatest) = size_limits(study.share);
     let sizes = Allowed::whole(least as u64, greatest as u64);
     let totals = Allowed::whole((least / (1.0 - study.share)).ceil() as u64 + 1, MAX_USERS as u64);

@@ -54,6 +54,7 @@ pub const KEYS: &[Key] = &[
     ("experiment", ""),
     ("date", ""),
     ("variant", ""),
+    ("visitors", ""),
     ("unit", ""),
     ("metrics", ""),
     ("denominator", ""),

@@ -8,9 +8,9 @@ use crate::{Error, Result};
 use serde::Serialize;
 
 /// Real totals dip a little when bots or duplicates are cleaned out. A typing error falls further.
-const DIP: f64 = 0.02;
+pub const DIP: f64 = 0.02;
 /// Running totals soon pass this multiple of their first row; daily figures seldom do.
-const GROWTH: f64 = 1.5;
+pub const GROWTH: f64 = 1.5;
 /// Daily figures rise this many times running by chance once in 5,040.
 const STEADY_RISES: usize = 6;
 

@@ -51,7 +51,9 @@ pub const KEYS: &[Key] = &[
     ("capped", ""),
     ("reduction", ""),
     // How to read the rows, of a file or of a warehouse's table.
+    ("experiment", ""),
     ("variant", ""),
+    ("visitors", ""),
     ("metrics", ""),
     ("unit", ""),
     ("per", ""),
@@ -106,9 +108,16 @@ pub struct Request {
 }
 
 pub fn request(link: &Link) -> Result<Request> {
-    let keys = Keys::new(link)?;
+    let mut keys = Keys::new(link)?;
+    let method = method(&keys)?;
+    let is_bayes = method == Method::Bayes;
+    keys.warn_of_ignored(&[
+        ("test", !is_bayes, "method=bayes"),
+        ("prior_users", !is_bayes, "method=bayes"),
+        ("side", is_bayes, "the methods other than bayes"),
+    ]);
     let mut request = Request {
-        method: method(&keys)?,
+        method,
         side: keys.choice("side", SIDES)?,
         alpha: keys.number("fdr", Allowed::between(1e-9, 0.5).percent())?,
         dbh_gamma: keys.optional_number("dbh_gamma", Allowed::between(0.01, 1.0))?,

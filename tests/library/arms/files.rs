@@ -25,7 +25,8 @@ fn totals_give_what_the_typed_link_gives() {
 fn a_file_replaces_the_links_data() {
     let old = "metric=mean&looks=1,2&users=5,5,9,9&means=1,1,2,2&sds=1,1,1,1&rates=1,2&sd=1";
     let found = read(old, "variant,users,conversions\nControl,1000,100\nB,1000,110\n");
-    assert_eq!(found, answer("arms?users=1000,1000&conversions=100,110"));
+    assert_eq!(found["arms"], answer("arms?users=1000,1000&conversions=100,110")["arms"]);
+    assert_warns(&found, "The key metric was ignored: the file replaces it.");
 }
 
 #[test]

@@ -40,7 +40,8 @@ fn cookie_cats_needs_no_further_input() {
     for (found, expected) in correlations.into_iter().zip([0.1963, 0.2776, 0.3274]) {
         assert_near(found, expected, 5e-5);
     }
-    assert_eq!(answer(&link.to_string()), report);
+    assert_eq!(answer(&link.to_string())["tests"], report["tests"]);
+    assert!(report["warnings"].to_string().contains("“gate_30” was taken as control"));
 
     let capped = liftgauge::run("readout?cap=0.999", Some(&path)).unwrap();
     assert_eq!(check(&capped, "outlier").0, "passed");

@@ -1,5 +1,6 @@
 //! Tests of the code that every page shares.
 
+mod exports;
 mod links;
 mod numerics;
 mod posterior;
