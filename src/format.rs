@@ -149,3 +149,8 @@ pub fn change(from: f64, to: f64, in_percent: bool) -> String {
     let decimals = most - usize::from(most > 1 && ends_in_zero(from) && ends_in_zero(to));
     format!("{} → {}", show(from, decimals), show(to, decimals))
 }
+
+/// A name that is only a number gets its noun: "metric 2".
+pub fn named(noun: &str, name: &str) -> String {
+    if crate::links::number::read(name).is_some() { format!("{noun} {name}") } else { name.into() }
+}

@@ -9,6 +9,8 @@ use crate::{Error, Result};
 
 const VARIANT_WORDS: &[&str] =
     &["variant", "variation", "arm", "group", "version", "bucket", "treatment", "cell", "recipe"];
+/// Names that may also be a segment's, and so count only after the usual ones.
+const LOOSE_VARIANT_WORDS: &[&str] = &["condition", "promotion", "assignment", "ab", "treated"];
 const CONTROL_NAMES: &[&str] = &[
     "control", "ctrl", "baseline", "original", "default", "holdout", "old", "existing", "current",
     "champion", "none", "off", "a", "varianta", "versiona", "groupa", "0", "v0", "false",
@@ -31,6 +33,7 @@ pub fn variant_column(table: &Table) -> Option<usize> {
         .find(VARIANT_WORDS)
         .or_else(|| VARIANT_WORDS.iter().find_map(by_word))
         .or_else(|| table.first(|column| fits(column) && has_control(column)))
+        .or_else(|| LOOSE_VARIANT_WORDS.iter().find_map(by_word))
 }
 
 pub fn is_trait(column: &Column) -> bool {

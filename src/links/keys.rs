@@ -268,3 +268,10 @@ fn choose<T: Copy>(text: &str, options: &[(&str, T)]) -> std::result::Result<T, 
         format!("{} is not a choice. Use {}.", quoted(text), listed(&names, "or"))
     })
 }
+
+pub(super) fn check_distinct(key: &str, names: &[String]) -> Result<()> {
+    let repeated = (1..names.len()).find(|&at| names[..at].contains(&names[at]));
+    repeated.map_or(Ok(()), |at| {
+        Err(Error::at_item(key, at, format!("{} is used twice.", quoted(&names[at]))))
+    })
+}

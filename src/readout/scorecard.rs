@@ -188,7 +188,9 @@ impl Row {
     /// "Revenue", or "Revenue (B)" where the variant needs naming.
     pub fn label(&self, with_variant: bool) -> String {
         match &self.variant {
-            Some(variant) if with_variant => format!("{} ({variant})", self.metric),
+            Some(variant) if with_variant => {
+                format!("{} ({})", self.metric, crate::format::named("variant", variant))
+            }
             _ => self.metric.clone(),
         }
     }

@@ -1,4 +1,4 @@
-import { commandLine, expect, keys, open, ready, result, settled, test } from "./support.js";
+import { commandLine, expect, keys, open, paste, ready, result, settled, test } from "./support.js";
 
 const FIVE_ARMS = "arms?users=10000,10000,10000,10000,10000&conversions=500,430,510,560,640";
 
@@ -42,11 +42,7 @@ test("an impossible count is explained at its cell, and nothing is lost", async 
 
 test("cells pasted from a spreadsheet add variants", async ({ page }) => {
   await open(page, "arms?users=10,10&conversions=1,1&model=flat");
-  await cell(page, "Name", 1).evaluate((input) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", "Name\tUsers\tConversions\nOld\t1,000\t100\nRed\t1,000\t120\nBlue\t1,000\t120");
-    input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-  });
+  await paste(cell(page, "Name", 1), "Name\tUsers\tConversions\nOld\t1,000\t100\nRed\t1,000\t120\nBlue\t1,000\t120");
   await expect(page.locator(".answer-card")).toContainText("Blue has 48.9%");
   expect(await keys(page)).toMatchObject({ names: "Old,Red,Blue", conversions: "100,120,120" });
 });
@@ -142,4 +138,21 @@ test("two arms get Cheng and Shen's rule with its error rates", async ({ page })
   expect(await result(page, "false_alarm")).toBe(commandLine(await link(page)).cheng_shen.false_alarm);
   await page.getByLabel("Missing a real win").fill("10k");
   await expect(page.getByText("Stop, and keep control.")).toBeVisible();
+});
+
+test("a table pasted over the example leaves none of it behind", async ({ page }) => {
+  await open(page, "arms");
+  await expect(page.getByText("Example: simulated data")).toBeVisible();
+  await paste(cell(page, "Name", 1), "Old\t1000\t100\nNew\t1000\t120");
+  await expect.poll(() => keys(page)).toMatchObject({ names: "Old,New", users: "1000,1000" });
+  await expect(page.getByText("Example: simulated data")).toBeHidden();
+});
+
+test("a lift that pooling shrinks to nothing is shown and planned for as observed", async ({ page }) => {
+  await open(page, "arms?users=5000,5000&conversions=250,280");
+  await expect(page.locator(".answer-body")).toContainText("The observed lift, luck included, is +12%.");
+  const next = page.getByRole("link", { name: "Confirm the leader" });
+  await expect(next).toHaveAttribute("href", /baseline=0\.05&effect=0\.12(&|$)/);
+  await press(page, "Simulate a test like mine");
+  await expect.poll(() => keys(page)).toMatchObject({ rates: "0.05,0.056" });
 });

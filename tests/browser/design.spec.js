@@ -13,7 +13,7 @@ test("opens on the paper's example, checked and explained", async ({ page }) => 
     /^Enrol 13,\d\d0 users in each group, about 14 days\. Call a metric a win when its chance of beating control is at least 94\.\d%\.$/,
   );
   await expect(page.getByText(/Checked by simulation: FDR (4\.9|5\.[01])%, power (79|80)\.\d%/)).toBeVisible();
-  await expect(page.getByText(/95% intervals: 13,\d\d0 to 13,\d\d0 users/)).toBeVisible();
+  await expect(page.getByText(/95% likely ranges: 13,\d\d0 to 13,\d\d0 users/)).toBeVisible();
   expect(await result(page, "bonferroni_n")).toBe(27_956);
   await expect(page.getByRole("row", { name: /^Signed up 94\.\d% 4\d%/ })).toBeVisible();
   await expect(page.getByRole("row", { name: /^1 of 5 4,\d\d\d 78\.\d%/ })).toBeVisible();
@@ -140,4 +140,28 @@ test("loads the paper's table of cells", async ({ page }) => {
   await expect(page.getByText("come from a table of scenarios")).toBeVisible();
   await ready(page);
   expect(await result(page, "n_control")).toBe(commandLine("design?reps=20000", file).n_control);
+});
+
+test("the readout gets the plan as it is worded, or the pinned design", async ({ page }) => {
+  const next = page.getByRole("link", { name: "Read out this test" });
+  await open(page, QUICK);
+  const shown = (await page.locator('[data-result="n_control"]').innerText()).replace(",", "");
+  await expect(next).toHaveAttribute("href", new RegExp(`planned=${shown},${shown}`));
+  await open(page, `${QUICK}&pin=9000,0.96`);
+  await expect(next).toHaveAttribute("href", /gamma=0\.96&.*planned=9000,9000/);
+});
+
+test("limits on combinations follow their metrics when one is removed", async ({ page }) => {
+  await open(page, "design?baseline=0.3,0.2,0.1&effect=0.1&reps=20000&constraints=1+and+2<=5%25,2+and+not+3>=15%25");
+  await page.getByRole("button", { name: "Remove metric 1" }).click();
+  await expect.poll(async () => (await keys(page)).constraints).toBe("1 and not 2 >=15%");
+});
+
+test("a guardrail is planned for no change, and the next metric is no guardrail", async ({ page }) => {
+  await open(page, QUICK);
+  await page.getByLabel("More about metric 3").click();
+  await cell(page, "A win is", 3).selectOption("noninferior");
+  await page.getByRole("button", { name: "Add metric" }).click();
+  const expected = { effect: "0.1,0.1,0,0.1", test: "better,better,noninferior,better" };
+  await expect.poll(() => keys(page)).toMatchObject(expected);
 });

@@ -69,6 +69,8 @@ for (const sandbox of ["allow-scripts allow-same-origin", "allow-scripts"]) {
       expect(address).not.toMatch(/embed|theme/);
       expect(await shownBy(frame.getByRole("link", { name: "Open in Liftgauge" }))).toBe(address);
       expect(await shownBy(frame.getByRole("button", { name: "Copy as Markdown" }))).toContain(address);
+      await expect(frame.locator(".details .chart").first()).toBeHidden();
+      await frame.getByRole("button", { name: "Show the charts and tables" }).click();
       expect(await shownBy(frame.getByRole("button", { name: "Save as CSV" }))).toMatch(/^.+,.+\n[\d.]+,/);
 
       await frame.getByRole("button", { name: "Save as PNG" }).first().click();

@@ -1,4 +1,4 @@
-import { commandLine, expect, keys, open, ready, realFile, result, settled, test } from "./support.js";
+import { commandLine, expect, keys, open, paste, ready, realFile, result, settled, test } from "./support.js";
 
 const TYPED = "monitor?names=Orders&effect=0.3&time=1,2&users=1000:1000,2000:2000&conversions=100:112,200:230";
 
@@ -88,11 +88,7 @@ test("pasted daily rows are recognised, and the user can overrule that", async (
   await open(page, "monitor");
   await press(page, "Clear the table");
   const cells = [1000, 900, 1100, 950, 1000].map((users, day) => [day + 1, users, 100, users, 140].join("\t"));
-  await page.getByLabel("Day, day 1").evaluate((input, text) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", text);
-    input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-  }, cells.join("\n"));
+  await paste(page.getByLabel("Day, day 1"), cells.join("\n"));
   await expect(page.locator(".answer-body")).toContainText("taken as each day's own figures");
   expect(await result(page, "lift")).toBeCloseTo(0.4, 10);
   await press(page, "Take them as running totals");
@@ -191,4 +187,22 @@ test("the studies run on request and agree with the command line", async ({ page
   expect(await result(page, "peeking")).toBe(expected.false_alarms.peeking);
   expect(await result(page, "max_users")).toBe(expected.planned_looks.max_users);
   expect(await result(page, "fixed_days")).toBe(expected.plan.fixed_days);
+});
+
+test("a table pasted over the example leaves none of it behind", async ({ page }) => {
+  await open(page, "monitor");
+  await paste(page.getByLabel("Day, day 1", { exact: true }), "1\t500\t50\t500\t45\n2\t1000\t100\t1000\t92");
+  await expect(headline(page)).toContainText("Keep going");
+  expect(await keys(page)).toMatchObject({ time: "1,2", conversions: "50:45,100:92" });
+});
+
+test("a new day is typed from its first empty cell", async ({ page }) => {
+  await open(page, TYPED);
+  await press(page, "Add day");
+  await expect(page.getByLabel("A users, day 3")).toBeFocused();
+});
+
+test("one row of totals gives users still needed, and no pace", async ({ page }) => {
+  await open(page, "monitor?users=50000:50000&conversions=5000:5150");
+  await expect(page.locator(".subline")).toHaveText(/more users in total\.$/);
 });

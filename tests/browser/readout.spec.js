@@ -217,3 +217,20 @@ test("the query, run on PostgreSQL, gives the same scorecard as the rows", async
   }
   await database.close();
 });
+
+test("a new metric starts as higher is better, and the others keep their correlations", async ({ page }) => {
+  await open(page, "readout");
+  const [before, found] = [await keys(page), await result(page, "discoveries")];
+  await source(page, "Typed");
+  await page.getByRole("button", { name: "Add metric" }).click();
+  await expect.poll(async () => (await keys(page)).direction).toMatch(/,lower,higher$/);
+  await page.getByRole("button", { name: "Remove metric 7" }).click();
+  await expect.poll(async () => (await keys(page)).corr).toBe(before.corr);
+  await ready(page);
+  expect(await result(page, "discoveries")).toBe(found);
+});
+
+test("a design's rule does not pass over clear harm", async ({ page }) => {
+  await open(page, "readout?method=bayes&names=Orders,Clicks&users=9000,9000&conversions=900,1100,900,700");
+  await expect(page.locator(".headline")).toHaveText("Orders (+22%) wins. Clicks (−22%) looks worse.");
+});

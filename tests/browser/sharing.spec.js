@@ -115,3 +115,9 @@ test("a dark page is printed light, charts included, and is dark again afterward
   expect((await page.evaluate(() => window.printed)) === light).toBe(true);
   await expect(page.locator("html")).toHaveAttribute("data-theme", "dark");
 });
+
+test("Share gives a plain address for wikis that take no code", async ({ page }) => {
+  await open(page, "size?baseline=0.1&effect=0.05");
+  await page.getByRole("button", { name: "Share", exact: true }).click();
+  await expect(page.getByLabel("Embed address")).toHaveValue(/#\/size\?baseline=0\.1&effect=0\.05&.*embed=1/);
+});

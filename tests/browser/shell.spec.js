@@ -1,19 +1,11 @@
 // What every page shares: navigation, the link, fields, errors and themes.
 
-import { PAGES, expect, keys, open, ready, result, settled, test } from "./support.js";
+import { PAGES, expect, keys, open, paste, ready, result, settled, test } from "./support.js";
 
 const LINK = "design?names=Visits,Orders&baseline=0.3,0.1&effect=0.1&reps=20000&bootstrap=0";
 
 const input = (page, key, row = 0) => page.locator(`input[name="${key}"]`).nth(row);
 const field = (page, key, row = 0) => page.locator(`.field:has(input[name="${key}"])`).nth(row);
-
-function paste(cell, text) {
-  return cell.evaluate((element, text) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", text);
-    element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
-  }, text);
-}
 
 test("each question of the home page opens on its example, and Back returns", async ({ page }) => {
   await open(page, "");

@@ -92,3 +92,23 @@ for (const [name, target] of [
     expect(await keys(page)).toMatchObject({ baseline: expect.stringMatching(/^0\.2/), traffic: "2000", direction: "lower" });
   });
 }
+
+test("each kind of metric keeps its own figures", async ({ page }) => {
+  await open(page, "size?baseline=0.033&effect=0.05");
+  await page.getByRole("radio", { name: "Average" }).check();
+  await expect(page.getByLabel("Baseline average")).toHaveValue("20");
+  await page.getByRole("radio", { name: "Rate", exact: true }).check();
+  await expect(page.getByLabel("Baseline rate")).toHaveValue("3.3");
+});
+
+test("a margin warns of a gain that the plan still counts on", async ({ page }) => {
+  await open(page, "size?baseline=0.1&effect=0.05&margin=0.02");
+  await expect(answer(page)).toContainText("This counts on a rise of 5%.");
+  await page.getByLabel("Effect you expect").fill("0");
+  await expect(answer(page)).not.toContainText("This counts on");
+});
+
+test("a design gets the traffic of one treatment and control", async ({ page }) => {
+  await open(page, "size?baseline=0.1&effect=0.05&traffic=10000&treatments=3");
+  await expect(page.getByRole("link", { name: "Judging on several metrics?" })).toHaveAttribute("href", /traffic=5000&/);
+});

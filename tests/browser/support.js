@@ -69,6 +69,15 @@ export function keys(page) {
   return page.evaluate(() => Object.fromEntries(new URLSearchParams(location.hash.split("?")[1])));
 }
 
+/** Pastes `text` into an input, as from a spreadsheet. */
+export function paste(input, text) {
+  return input.evaluate((element, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    element.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+  }, text);
+}
+
 /** What the command line prints for `link`. */
 export function commandLine(link, file) {
   const program = path.join(process.env.CARGO_TARGET_DIR ?? "target", "debug", "liftgauge");

@@ -49,6 +49,11 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
 }
 
+#[track_caller]
+pub fn assert_warns(result: &Value, words: &str) {
+    assert!(result["warnings"].to_string().contains(words), "{}", result["warnings"]);
+}
+
 /// The standard error of a simulated proportion.
 pub fn standard_error(proportion: f64, repetitions: f64) -> f64 {
     (proportion * (1.0 - proportion) / repetitions).sqrt()

@@ -76,15 +76,20 @@ fn problem(form: Form, error: Error, culprit: RwSignal<Option<String>>) -> AnyVi
     let key = error.key().map(String::from);
     let (key_in_title, message) = (key.clone(), error.message().to_owned());
     let title = move || match (&key_in_title, culprit.get()) {
-        (None, _) => "No answer yet".to_owned(),
         (Some(_), Some(label)) => format!("Check “{label}”"),
-        (Some(key), None) => format!("Check “{key}” in the link"),
+        (Some(key), None) if form.with(|link| link.get(key).is_some()) => {
+            format!("Check “{key}” in the link")
+        }
+        _ => "No answer yet".to_owned(),
     };
     let remedy = move || match (key.clone(), culprit.read().is_some()) {
         (None, _) => {
             button("Run again", move || form.main_run().into_iter().for_each(Run::restart))
         }
-        (Some(_), true) => button("Go to the field", focus_problem),
+        (Some(_), true) => {
+            view! { <span class="to-field">{button("Go to the field", focus_problem)}</span> }
+                .into_any()
+        }
         (Some(key), false) if form.with(|link| link.get(&key).is_some()) => {
             button("Remove it from the link", move || form.update(|link| link.remove(&key)))
         }

@@ -20,6 +20,8 @@ impl Layout {
         let is_stale = Memo::new(move |_| {
             form.is_reading() || form.main_run().is_some_and(|run| !run.is_current())
         });
+        // The style sheet folds them only in an embed.
+        let is_folded = RwSignal::new(true);
         view! {
             <div class="layout" class:wide-inputs=self.wide_inputs>
                 {answer::card(form, self.answer, is_stale)}
@@ -33,7 +35,12 @@ impl Layout {
                         {quiet_button("Reset to the example", move || form.reset())}
                     </div>
                 </section>
-                <div class="details" class:outdated=move || is_stale.get()>
+                <div class="details" class:outdated=move || is_stale.get() class:folded=is_folded>
+                    <button type="button" class="button fold"
+                        aria-expanded=move || (!is_folded.get()).to_string()
+                        on:click=move |_| is_folded.update(|is| *is = !*is)>
+                        {move || if is_folded.get() { "Show" } else { "Hide" }} " the charts and tables"
+                    </button>
                     {self.details}
                     <nav class="next-steps" aria-label="Next steps">{self.next}</nav>
                     <details class="method disclosure card">

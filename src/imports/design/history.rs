@@ -4,6 +4,8 @@ use crate::design::study::MAX_METRICS;
 use crate::design::{MetricSet, contains, members, set_of};
 use crate::format::{counted, listed, quoted};
 use crate::imports::Import;
+use crate::imports::headers::{Headers, PEOPLE};
+use crate::imports::labels::variant_column;
 use crate::links::design::{read_rules, write_patterns, write_rules};
 use crate::links::{Link, number, plan};
 use crate::numerics::correlation::pairs;
@@ -34,10 +36,21 @@ struct History {
 }
 
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
+    let counts_people =
+        |headers: Headers| table.columns()[headers.groups[0].users].has_word(PEOPLE);
+    if import.link.get("unit").is_none()
+        && Headers::find(table, &import.link).is_some_and(counts_people)
+    {
+        return Err(Error::general(
+            "Each row of this file counts many users, and a design needs a row for each user. For \
+             daily traffic, use the sample size page.",
+        ));
+    }
+    let variant = variant_column(table);
     let mut guess = table.all(|c| c.is_measure() && c.distinct > 1 && !c.is_named(NOT_METRICS));
     guess.truncate(MAX_METRICS);
     let unit = import.optional_column(table, "unit", "User", |_| true, table.unit_column())?;
-    guess.retain(|&column| Some(column) != unit);
+    guess.retain(|&column| ![unit, variant].contains(&Some(column)));
     let metrics = import.columns(table, "metrics", "Metrics", Column::is_numeric, guess)?;
     if !(2..=MAX_METRICS).contains(&metrics.len()) {
         let found = metrics.len();
@@ -66,6 +79,10 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         "Learned the baselines and their dependence from {}.",
         counted(users, "user")
     ));
+    if unit.is_some_and(|unit| !table.columns()[unit].is_unique) {
+        let note = "A user's several rows were added up, and a yes or no is yes if it ever was.";
+        import.notes.push(note.into());
+    }
     let is_rare =
         |&at: &usize| kinds[at] == Kind::Rate && history.moments.mean(at) * users < FEW_EVENTS;
     let rare: Vec<String> = (0..names.len()).filter(is_rare).map(|at| quoted(names[at])).collect();

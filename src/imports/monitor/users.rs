@@ -4,7 +4,7 @@ use crate::Result;
 use crate::format::{counted, quoted};
 use crate::imports::Import;
 use crate::imports::clock::{self, Clock};
-use crate::imports::labels::{choose_experiment, variant_column};
+use crate::imports::labels::{choose_experiment, is_trait, variant_column};
 use crate::links::monitor::results::{Entry, MAX_VARIANTS, Metric, Results, Source, check_size};
 use crate::links::number;
 use crate::posterior::Kind;
@@ -33,7 +33,8 @@ pub fn read(table: &Table, import: &mut Import) -> Result<Results> {
     let unit = import.optional_column(table, "unit", "User", |_| true, table.unit_column())?;
     let mut clock = Clock::choose(table, import, true)?;
     let is_other = |column: &usize| ![unit, clock.column()].contains(&Some(*column));
-    let texts = table.all(|column| column.is_grouping() && !column.is_numeric());
+    let texts =
+        table.all(|column| column.is_grouping() && !column.is_numeric() && !is_trait(column));
     let guess = variant_column(table).or_else(|| texts.into_iter().find(is_other));
     let variant = import.column(table, "variant", "Variant", Column::is_grouping, guess)?;
     choose_experiment(table, Some(variant), import)?;

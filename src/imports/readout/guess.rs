@@ -4,9 +4,8 @@ use crate::imports::labels::variant_column;
 use crate::tables::{Column, Kind, Table, normalised};
 use std::cmp::Ordering;
 
-/// Names that may also be a segment's, and so count only after the usual ones.
-const LOOSE_VARIANT_WORDS: &[&str] =
-    &["condition", "promotion", "assignment", "ab", "test", "treated", "experiment", "campaign"];
+/// These name the variant only where nothing else does.
+const TEST_WORDS: &[&str] = &["test", "experiment", "campaign"];
 
 /// Numbers that place a row in time or in a list, and measure nothing.
 const POSITION_NAMES: &[&str] = &[
@@ -38,7 +37,7 @@ pub fn variant(table: &Table) -> Option<usize> {
     table
         .first(has_control)
         .or_else(|| variant_column(table))
-        .or_else(|| LOOSE_VARIANT_WORDS.iter().find_map(by_word))
+        .or_else(|| TEST_WORDS.iter().find_map(by_word))
         .or_else(|| labels.into_iter().min_by_key(|&at| table.columns()[at].distinct))
 }
 

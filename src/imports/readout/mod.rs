@@ -8,6 +8,7 @@ mod totals;
 mod z_values;
 
 use super::Import;
+use super::headers::Headers;
 use super::labels::{choose_control, is_same, matched};
 use crate::format::{quoted, some_of};
 use crate::links::readout::{columns, results};
@@ -31,6 +32,11 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
         layout.read(import)
     } else if let Some(layout) = z_values::Layout::find(table) {
         layout.read(table, import)
+    } else if Headers::find(table, &import.link).is_some_and(|headers| headers.is_side_by_side()) {
+        Err(Error::general(
+            "The file has its variants side by side. Give a row for each variant, or open it in \
+             Monitor, which reads this layout.",
+        ))
     } else {
         rows::read(table, import)
     }

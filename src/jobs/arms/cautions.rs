@@ -4,7 +4,9 @@ use super::report::Arm;
 use crate::arms::analysis::Verdict;
 use crate::arms::data::{Totals, conversions};
 use crate::arms::{Metric, Model, Rule};
-use crate::format::{counted, listed, quoted};
+use crate::format::{count, counted, listed, quoted};
+use crate::numerics::extremes;
+use crate::sample_ratio::SampleRatio;
 use crate::summaries::{Summary, merged};
 
 /// With fewer users than this an arm's average and spread are unreliable, and its rate is vague.
@@ -40,6 +42,7 @@ pub fn of_totals(totals: &Totals, names: &[String], rule: &Rule) -> Vec<String> 
         let few = counted(FEW_CONVERSIONS, "conversion");
         cautions.push(format!("{who} fewer than {few}, so a few more could change the picture."));
     }
+    cautions.extend(uneven_split(&arms));
     if rule.model == Model::Flat && totals.cells.len() > totals.arms {
         let caution = "The flat model adds the segments up. If the variants had different mixes \
                        of users, only the pooled model compares them fairly.";
@@ -48,6 +51,19 @@ pub fn of_totals(totals: &Totals, names: &[String], rule: &Rule) -> Vec<String> 
         cautions.extend(separations(totals));
     }
     cautions
+}
+
+/// The page does not know the planned split, and an adaptive one is uneven on purpose.
+fn uneven_split(arms: &[Summary]) -> Option<String> {
+    let users: Vec<f64> = arms.iter().map(|arm| arm.users).filter(|&users| users > 0.0).collect();
+    SampleRatio::test(&users, &vec![1.0; users.len()]).filter(SampleRatio::is_alarming)?;
+    let (fewest, most) = extremes(&users);
+    Some(format!(
+        "The variants have from {} to {} users, which is no even split. If you planned an even \
+         one, find the cause before you trust this.",
+        count(fewest),
+        count(most)
+    ))
 }
 
 /// A covariate's value that settles the outcome has no finite effect to estimate.

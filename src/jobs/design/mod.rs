@@ -84,6 +84,12 @@ fn cautions(request: &Request, plan: &Plan) -> Vec<String> {
                 .into(),
         );
     }
+    if request.traffic.is_some_and(|daily| plan.n_control + plan.n_treatment > 365.0 * daily) {
+        cautions.push(
+            "This takes over a year. Look for larger lifts, or leave out the rarest metrics."
+                .into(),
+        );
+    }
     let needed = 500.0 / request.goal.fdr.min(1.0 - request.goal.power);
     if (request.reps as f64) < needed.round() {
         let needed = count(needed);

@@ -89,10 +89,6 @@ impl Plan {
         let [n_control, n_treatment] = group_sizes(point.size, share);
         Self { n_control, n_treatment, gamma: normal::cdf(point.score), power: point.power }
     }
-
-    pub fn users(&self) -> f64 {
-        self.n_control + self.n_treatment
-    }
 }
 
 impl Context {

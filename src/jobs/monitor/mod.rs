@@ -58,7 +58,8 @@ pub async fn run(link: &Link, runner: &Runner, publish: Publish<'_, Report>) -> 
     let mut report = observe(&request, runner).await?;
     let is_waiting = report.history.times.is_empty() && request.simulate.is_none();
     if is_waiting && request.goals[request.pairs()[request.focus].0].tuning.baseline.is_none() {
-        return Err(Error::general(
+        return Err(Error::at(
+            "users",
             "There are no results yet. Enter a row of users and conversions, give a file, or give \
              a baseline to see when a verdict is likely.",
         ));

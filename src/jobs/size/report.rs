@@ -2,6 +2,7 @@
 
 use super::{Solution, TESTS};
 use crate::format::{chance, count, counted, percent, percent_plain, percent_significant};
+use crate::posterior::Kind;
 use crate::size::Adjustment;
 use crate::size::conventions::Convention;
 use crate::size::curves::{Allocation, Week};
@@ -174,8 +175,9 @@ impl Report {
         let noise = 3.5 * (promised * (1.0 - promised) / f64::from(TESTS)).sqrt();
         (found > promised + noise.max(0.2 * promised).max(3.0 / f64::from(TESTS))).then(|| {
             let (found, promised) = (percent_significant(found, 2), percent_significant(promised, 2));
+            let or_equal = if self.n_control == self.n_treatment { "" } else { ", or use equal groups" };
             format!(
-                "The false positive rate is {found}, not {promised}: the usual test is unreliable with so few users or conversions. Plan for a smaller effect, or use equal groups."
+                "The false positive rate is {found}, not {promised}: the usual test is unreliable with so few users or conversions. Plan for a smaller effect{or_equal}."
             )
         })
     }
@@ -201,7 +203,21 @@ fn cautions(request: &Request, solution: &Solution) -> Vec<String> {
         (Some(traffic), Some(days)) if traffic.is_projected(days) => warnings.push(
             "The test runs longer than the weeks for which distinct users were counted, so its duration is a projection. Longer history would make it surer.".into(),
         ),
+        (Some(_), Some(days)) if days > 365.0 => warnings.push(
+            "This takes over a year. Plan for a larger effect, or for a metric that more users reach.".into(),
+        ),
         _ => {}
+    }
+    let metric = plan.design.metric;
+    if metric.kind == Kind::Ratio
+        && metric.baseline >= 1.0
+        && metric.variance < 1e-2 * metric.baseline.powi(2)
+        && metric.variance < 0.25
+    {
+        warnings.push(
+            "Users hardly differ beside this baseline. If it is a percentage, write 6% as 0.06."
+                .into(),
+        );
     }
     if !request.windows.is_empty() && plan.days.is_some_and(|days| days % 7.0 != 0.0) {
         warnings.push("The metric was measured over whole weeks; these figures are for the next whole week's.".into());

@@ -97,6 +97,28 @@ fn constraint(text: &str, metrics: &[Metric]) -> std::result::Result<Constraint,
     Ok(constraint)
 }
 
+/// Renumbers the constraints once the metric at `gone` is removed, and drops those that name it so.
+pub fn drop_from_constraints(link: &mut Link, gone: usize) {
+    let renumbered = |text: &String| {
+        let (outcomes, limit) =
+            text.split_at(text.find(['<', '>', '=', '≤', '≥']).unwrap_or(text.len()));
+        let outcome = |outcome: &str| {
+            let (not, name) =
+                outcome.strip_prefix("not ").map_or(("", outcome), |name| ("not ", name));
+            match name.trim().parse::<usize>() {
+                Ok(place) if place == gone + 1 => None,
+                Ok(place) if place > gone => Some(format!("{not}{}", place - 1)),
+                _ => Some(outcome.to_owned()),
+            }
+        };
+        let outcomes: Option<Vec<String>> =
+            outcomes.split(" and ").map(str::trim).map(outcome).collect();
+        Some(format!("{} {limit}", outcomes?.join(" and ")))
+    };
+    let kept: Vec<String> = link.list("constraints").iter().filter_map(renumbered).collect();
+    if kept.is_empty() { link.remove("constraints") } else { link.set_list("constraints", &kept) }
+}
+
 /// `patterns=000,100,110`: a digit for each metric.
 pub fn patterns(keys: &Keys) -> Result<Option<Patterns>> {
     let texts = keys.texts("patterns");

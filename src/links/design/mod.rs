@@ -3,9 +3,10 @@
 mod dependence;
 mod mixture;
 
-pub use dependence::{read_rules, write_patterns, write_rules};
+pub use dependence::{drop_from_constraints, read_rules, write_patterns, write_rules};
 pub use mixture::MAX_SCENARIOS;
 
+use super::keys::check_distinct;
 use super::{Allowed, Key, Keys, Link, Page, plan};
 use crate::design::study::{Goal, MAX_METRICS, MAX_USERS, Metric, Study, size_limits};
 use crate::format::count;
@@ -133,6 +134,7 @@ fn study(keys: &Keys) -> Result<Study> {
         return Err(Error::at(key, message));
     }
     let names = keys.names("names", count, |at| format!("Metric {}", at + 1))?;
+    check_distinct("names", &names)?;
     let mut kinds = vec![Kind::Rate; count];
     let (baselines, effects) = if let Some(first) = given.first() {
         ((0..count).map(|at| first.groups[0].rate(at)).collect(), vec![0.0; count])

@@ -3,6 +3,7 @@
 use super::labels::{self, Labels};
 use super::layout::{self, FIGURE_KEYS, Shape, Texts, keys_of};
 use crate::format::{count, quoted};
+use crate::links::keys::check_distinct;
 use crate::links::plan::kind_name;
 use crate::links::{Allowed, Keys, Link, number, plan};
 use crate::monitor::evidence::Cell;
@@ -195,13 +196,6 @@ pub fn check_size(looks: usize, metrics: usize, variants: usize) -> Result<()> {
         return Ok(());
     };
     Err(Error::at(key, format!("The results exceed the limit of {} {noun}.", count(limit as f64))))
-}
-
-fn check_distinct(key: &str, names: &[String]) -> Result<()> {
-    let repeated = (1..names.len()).find(|&at| names[..at].contains(&names[at]));
-    repeated.map_or(Ok(()), |at| {
-        Err(Error::at_item(key, at, format!("{} is used twice.", quoted(&names[at]))))
-    })
 }
 
 fn check_widths(keys: &Keys, shape: &Shape) -> Result<()> {

@@ -14,6 +14,8 @@ pub const GROWTH: f64 = 1.5;
 /// Daily figures rise this many times running by chance once in 5,040.
 const STEADY_RISES: usize = 6;
 
+const AS_DAILY: &str = "take them as daily figures (totals=daily).";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Totals {
@@ -71,19 +73,22 @@ pub fn settle(
         return refuse_daily_ratios(results).map(|()| Totals::Daily);
     }
     if let Some(fall) = falls.iter().find(|fall| is_doubtful || fall.to < (1.0 - DIP) * fall.from) {
+        let remedy = match falling == steps {
+            true => "Put the oldest row first, or write dates as 2026-03-14,",
+            false => "Correct it",
+        };
         let problem = format!(
-            "{}, and a running total cannot fall. Correct it or, if each row holds one day's own \
-             figures, set the totals to daily.",
+            "{}, and a running total cannot fall. {remedy} or, if each row holds one day's own \
+             counts, {AS_DAILY}",
             fall.describe(results)
         );
         return Err(fall.source.error(fall.key, &problem));
     }
     if is_doubtful {
-        warnings.push(
+        warnings.push(format!(
             "The rows were taken as running totals, but they hardly grow. If each holds one day's \
-             own figures, set the totals to daily."
-                .into(),
-        );
+             own counts, {AS_DAILY}"
+        ));
     }
     if let Some(fall) = falls.first() {
         let others = match falling - 1 {

@@ -99,7 +99,7 @@ fn correlations(
         let rho = Allowed::between(structure.least_rho(size), 1.0).read(rho);
         return Ok(vec![structure.correlation(size, rho.map_err(|why| Error::at("corr", why))?)]);
     }
-    let (entries, pairs) = (keys.numbers("corr", CORRELATION)?, pair_count(size));
+    let (entries, pairs) = (keys.optional_numbers("corr", CORRELATION)?, pair_count(size));
     if entries.is_empty() {
         return Ok(Vec::from_iter(Correlation::from_upper(size, &[])));
     }
@@ -112,6 +112,8 @@ fn correlations(
         );
         return Err(Error::at("corr", message));
     }
+    // A matrix with an unknown entry is of no use, and the result says that dBH is unavailable.
+    let entries: Vec<f64> = entries.into_iter().collect::<Option<_>>().unwrap_or_default();
     let matrices: Vec<Correlation> =
         entries.chunks(pairs).filter_map(|upper| Correlation::from_upper(size, upper)).collect();
     unproven.extend(matrices.iter().filter(|_| size > 2).cloned());

@@ -1,7 +1,7 @@
 //! The analysis of data, against other tools.
 
-use super::{assert_all_near, assert_warns, column, numbers};
-use crate::support::{answer, assert_near, number};
+use super::{assert_all_near, column, numbers};
+use crate::support::{answer, assert_near, assert_warns, number};
 use liftgauge::numerics::{logit, normal};
 
 const FIVE_ARMS: &str = "arms?users=10000,10000,10000,10000,10000&conversions=500,430,510,560,640";

@@ -1,7 +1,7 @@
 //! Data at the edges: each gives a finite, honest result or a message.
 
-use super::{assert_all_near, assert_warns, column, joined, numbers};
-use crate::support::{answer, assert_near, cases, number, refusal};
+use super::{assert_all_near, column, joined, numbers};
+use crate::support::{answer, assert_near, assert_warns, cases, number, refusal};
 use proptest::prelude::*;
 use serde_json::Value;
 

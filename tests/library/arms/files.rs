@@ -1,7 +1,7 @@
 //! Reading files. Totals of the real files are from pandas.
 
-use super::{assert_all_near, assert_warns, column};
-use crate::support::{answer, real_file, run_with_file};
+use super::{assert_all_near, column};
+use crate::support::{answer, assert_warns, real_file, run_with_file};
 use serde_json::{Value, json};
 use std::path::Path;
 

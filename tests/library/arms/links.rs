@@ -1,7 +1,6 @@
 //! Reading the page's keys.
 
-use super::assert_warns;
-use crate::support::{answer, refusal};
+use crate::support::{answer, assert_warns, refusal};
 use liftgauge::jobs::native::{run_link, threads};
 use liftgauge::links::Link;
 

@@ -31,8 +31,3 @@ fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
         assert_near(*found, *expected, tolerance);
     }
 }
-
-#[track_caller]
-fn assert_warns(result: &Value, words: &str) {
-    assert!(result["warnings"].to_string().contains(words), "{}", result["warnings"]);
-}

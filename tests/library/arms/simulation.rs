@@ -1,7 +1,7 @@
 //! The simulator, against Correia's tables and against the page's own analysis.
 
-use super::{assert_all_near, assert_warns, column, joined, numbers};
-use crate::support::{answer, assert_near, number, standard_error};
+use super::{assert_all_near, column, joined, numbers};
+use crate::support::{answer, assert_near, assert_warns, number, standard_error};
 use liftgauge::arms::allocation::Allocation;
 use liftgauge::arms::analysis::{Depth, analyse};
 use liftgauge::arms::data::Totals;

@@ -22,6 +22,7 @@ fn bad_input_is_refused_at_its_field_with_the_cause() {
         (three("test=noninferior"), "margin", Some(0), "A value is needed"),
         (three("requires=1:2"), "baseline", Some(0), "cannot be above “Metric 2” (30%)"),
         (three("requires=2:1,3:2,1:3"), "requires", None, "circle"),
+        (three("names=a,b,a"), "names", Some(2), "“a” is used twice"),
         (three("requires=2:4"), "requires", None, "no metric “4”"),
         (three("flat=3"), "flat", Some(0), "from 1 to 2"),
         (three("flat=1,2&flat_weights=1"), "flat_weights", None, "2, not 1"),

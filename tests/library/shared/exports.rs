@@ -1,7 +1,7 @@
 //! Exports that are easily misread, on every page that takes them. Each must give what a plain
 //! file of the same figures gives, or a message.
 
-use crate::support::{assert_near, number, run_with_file};
+use crate::support::{assert_near, assert_warns, number, run_with_file};
 use serde_json::Value;
 
 const PAGES: [&str; 3] = ["monitor", "arms", "readout"];
@@ -32,11 +32,6 @@ fn assert_reads_as(link: &str, file: &str, plain: &str) -> Value {
     assert_eq!(ours.len(), expected.len(), "{link}");
     ours.iter().zip(expected).for_each(|(ours, expected)| assert_near(ours / expected, 1.0, 1e-6));
     found
-}
-
-#[track_caller]
-fn assert_warns(result: &Value, words: &str) {
-    assert!(result["warnings"].to_string().contains(words), "{}", result["warnings"]);
 }
 
 fn verdicts(result: &Value) -> Vec<(&str, &str)> {
@@ -209,20 +204,24 @@ fn a_dip_or_a_reversed_order_does_not_turn_running_totals_into_daily_counts() {
 }
 
 #[test]
-fn a_key_that_has_no_effect_gets_a_warning() {
-    let design = "design?baseline=0.2,0.1&effect=0.1&reps=10000&bootstrap=0";
-    let readout = "readout?users=1000,1000&conversions=100,97";
-    for (link, key, value) in [
-        (design, "margin", "0.05"),
-        (design, "sd", "3"),
-        (design, "prior_mean", "0.3"),
-        (readout, "test", "noninferior&margin=0.3"),
-        (readout, "side", "left&method=bayes"),
-    ] {
-        let result = crate::support::answer(&format!("{link}&{key}={value}"));
-        assert_warns(&result, &format!("The key {key} was ignored"));
+fn summaries_are_refused_where_they_would_be_taken_for_users() {
+    let daily = "date,users,bounce rate\n2026-03-01,900,0.4\n2026-03-02,950,0.5\n";
+    assert!(refusal("design?effect=0.1", daily).contains("a row for each user"));
+    let wide = "variant_id,count_c,count_t,mean_c,mean_t\n1,900,900,0.1,0.2\n2,900,950,0.1,0.3\n";
+    assert!(refusal("readout", wide).contains("side by side"));
+}
+
+#[test]
+fn a_promotion_is_the_variant_and_the_size_of_a_market_is_not() {
+    let row = |user: usize, variant: &str, hit| {
+        format!(
+            "{user},{},{},{hit}",
+            ["Small", "Large"][user / 2 % 2],
+            u8::from(variant == "B") + 1
+        )
+    };
+    let file = users("user_id,MarketSize,Promotion,converted", row);
+    for link in ["monitor", "arms?covariates=", "readout"] {
+        assert_reads_as(link, &file, &plain_users());
     }
-    assert_warns(&read("size?effect=0.05&baseline=0.2", &plain_users()), "baseline was ignored");
-    assert_warns(&read("monitor?metric=ratio", &plain_users()), "metric was ignored");
-    assert_warns(&read("readout?pre=before", PLAIN), "pre was ignored");
 }

@@ -1,5 +1,6 @@
 //! Tests of the code that every page shares.
 
+mod cautions;
 mod exports;
 mod links;
 mod numerics;

@@ -14,6 +14,7 @@ pub struct Rows {
     pub(super) columns: Vec<Arc<Field>>,
     pub(super) fewest: usize,
     pub(super) most: usize,
+    pub(super) replaces_example: bool,
     pub(super) row_label: Option<OfRow<String>>,
     count: Option<Count>,
     on_add: Option<Change>,
@@ -29,6 +30,7 @@ impl Rows {
             columns: columns.into_iter().map(Arc::new).collect(),
             fewest: 1,
             most: 10_000,
+            replaces_example: false,
             row_label: None,
             count: None,
             on_add: None,
@@ -43,6 +45,11 @@ impl Rows {
 
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: help.into(), ..self }
+    }
+
+    /// A table pasted over the example's results leaves none of them behind.
+    pub fn replacing_example(self) -> Self {
+        Self { replaces_example: true, ..self }
     }
 
     /// Runs once the lists have the new row.

@@ -8,7 +8,7 @@ use crate::timing;
 use leptos::html;
 use std::sync::Arc;
 use wasm_bindgen::JsCast;
-use web_sys::{ClipboardEvent, HtmlElement};
+use web_sys::{ClipboardEvent, HtmlElement, HtmlInputElement, Node};
 
 const PAGE_ROWS: usize = 20;
 
@@ -253,11 +253,20 @@ impl Table {
         .into_any()
     }
 
+    /// Goes to the first empty box that matches, else to the first match, ready to be typed over.
     fn focus(self, selector: String) {
         timing::after(0, move || {
             let table = self.element.try_get_untracked().flatten();
-            if let Some(target) = table.and_then(|table| table.query_selector(&selector).ok()?) {
-                let _ = target.unchecked_into::<HtmlElement>().focus();
+            let Some(found) = table.and_then(|t| t.query_selector_all(&selector).ok()) else {
+                return;
+            };
+            let mut all = (0..found.length()).filter_map(|at| found.item(at));
+            let is_empty = |node: &Node| {
+                node.dyn_ref().is_some_and(|i: &HtmlInputElement| i.value().is_empty())
+            };
+            if let Some(target) = all.find(is_empty).or(found.item(0)) {
+                let _ = target.unchecked_ref::<HtmlElement>().focus();
+                target.dyn_ref().map(HtmlInputElement::select);
             }
         });
     }
@@ -267,7 +276,7 @@ impl Table {
         self.form.update(|link| self.rows.get_value().add(link, row, &[]));
         self.page.set(row / PAGE_ROWS);
         self.report.set(String::new());
-        self.focus(format!("[data-row='{row}'] :is(input, select)"));
+        self.focus(format!("[data-row='{row}'] > .cell :is(input, select)"));
     }
 
     fn remove(self, row: usize) {

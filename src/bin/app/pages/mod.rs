@@ -15,6 +15,19 @@ pub fn example(page: Page) -> Link {
     Link::parse(&address).unwrap_or_else(|_| Link::new(page))
 }
 
+/// Whether the link still holds the results of its page's example.
+pub fn has_example_results(link: &Link) -> bool {
+    let example = example(link.page);
+    ["users", "conversions", "mean"].iter().all(|key| link.get(key) == example.get(key))
+}
+
+/// Keeps the example's verdict from being taken for the user's own.
+fn example_badge(form: Form) -> AnyView {
+    let is_shown =
+        move || form.with(|link| has_example_results(link) && link.get("simulate") != Some("1"));
+    when(is_shown, || badge(Tone::Muted, "Example: simulated data"))
+}
+
 /// `None` if this binary was built for another page alone.
 pub fn view(page: Page) -> Option<fn(Form) -> AnyView> {
     const NAME: &[u8] = crate::router::BINARY.as_bytes();

@@ -27,7 +27,8 @@ pub fn view(form: Form, is_open: RwSignal<bool>) -> AnyView {
         }
     });
     on_cleanup(move || listener.remove());
-    let snippet = move || snippet(&embedded.get(), is_in_query.get(), height.get());
+    let source = move || source(&embedded.get(), is_in_query.get());
+    let snippet = move || snippet(&source(), height.get());
 
     let check = |label: &'static str, is_on: RwSignal<bool>| {
         let toggle = move |event| is_on.set(event_target_checked(&event));
@@ -59,6 +60,11 @@ pub fn view(form: Form, is_open: RwSignal<bool>) -> AnyView {
                 <textarea readonly rows="3" aria-label="Embed code" prop:value=snippet></textarea>
                 {button("Copy code", move || export::copy_text(snippet()))}
             </div>
+            <p>"If your wiki asks only for an address, as Notion does:"</p>
+            <div class="share-row">
+                <input readonly aria-label="Embed address" prop:value=source />
+                {button("Copy address", move || export::copy_text(source()))}
+            </div>
             <h3>"Preview"</h3>
             <div class="share-preview" node_ref=preview></div>
             {button("Close", move || dialog.get().into_iter().for_each(|dialog| dialog.close()))}
@@ -76,15 +82,18 @@ fn show_preview(container: &web_sys::Element, link: &Link) -> Option<()> {
     Some(())
 }
 
-/// The user's text is in the address alone, where it is percent-encoded.
-fn snippet(link: &Link, is_in_query: bool, height: f64) -> String {
+fn source(link: &Link, is_in_query: bool) -> String {
     let (address, page) = (address::of(link), link.page.name());
-    let address = match is_in_query {
+    match is_in_query {
         true => address.replacen(&format!("#/{page}?"), &format!("?page={page}&"), 1),
         false => address,
-    };
+    }
+}
+
+/// The user's text is in the address alone, where it is percent-encoded.
+fn snippet(address: &str, height: f64) -> String {
     let escaped = |text: &str| text.replace('&', "&amp;").replace('"', "&quot;");
-    let (source, title) = (escaped(&address), escaped(&document().title()));
+    let (source, title) = (escaped(address), escaped(&document().title()));
     format!(
         r#"<iframe src="{source}" title="{title}" width="100%" height="{height}" style="border:0" allow="clipboard-write"></iframe>"#
     )

@@ -71,7 +71,16 @@ pub fn draw(painter: &mut Painter, figure: &Figure, rows: &Rows, size: Point) ->
         let y = layout.y.pixel(position as f64);
         let name = painter.shortened(&row.name, names, Font::NAME);
         let note = painter.shortened(&row.note, notes, note_font(row.color));
-        painter.text(&name, (0.0, y - 2.0 * drop), Font { has_halo: true, ..Font::NAME });
+        if is_stacked(width) {
+            // A rule would otherwise run through the name.
+            let length = painter.width(&name, Font::NAME) + 4.0;
+            painter.block(
+                Rect::around((length / 2.0, y - 2.0 * drop), (length, 16.0)),
+                Color::Surface,
+                1.0,
+            );
+        }
+        painter.text(&name, (0.0, y - 2.0 * drop), Font::NAME);
         painter.text(&note, (width, y - 2.0 * drop), note_font(row.color));
         draw_interval(painter, row, y, &layout);
     }

@@ -5,12 +5,15 @@ use crate::prelude::*;
 use jobs::arms::{Decision, Report, Simulation};
 use liftgauge::arms::Rule;
 use liftgauge::arms::analysis::{Estimate, Verdict};
+use liftgauge::arms::lift::lift as raw_lift;
 
 pub fn view(report: &Report) -> AnyView {
     let (headline, subline, figures) = match (&report.findings, &report.simulation) {
         (None, Some(simulation)) => of_simulation(simulation, &report.rule),
         _ => {
-            let (names, arms) = (report.names(), report.estimates());
+            let named = |name: &String| format::named("Variant", name);
+            let (names, arms) =
+                (Vec::from_iter(report.names().iter().map(named)), report.estimates());
             let (headline, subline) = sentences(&names, &arms, &report.rule);
             (headline, subline, key_figures(&names, &arms, &report.rule))
         }
@@ -109,7 +112,10 @@ fn key_figures(names: &[String], arms: &[Estimate], rule: &Rule) -> Vec<AnyView>
         stat(
             format!("Does {name} beat control?"),
             result("bayes_factor", factor, beats),
-            format!("Evidence is {} to 1. A verdict needs {needed} to 1.", words::evidence(factor)),
+            format!(
+                "Evidence of a difference: {}. A verdict needs {needed}.",
+                words::evidence(factor)
+            ),
         ),
         stat(
             format!("Chance that {name} is best"),
@@ -118,8 +124,15 @@ fn key_figures(names: &[String], arms: &[Estimate], rule: &Rule) -> Vec<AnyView>
         ),
     ];
     figures.extend(arm.lift.zip(arm.lift_interval).map(|(lift, interval)| {
-        let range = format!("{}: {}.", words::interval_name(rule), digits.lift_range(interval));
-        stat(format!("Lift of {name} over control"), result("lift", lift, digits.lift(lift)), range)
+        let mut note = format!("{}: {}.", words::interval_name(rule), digits.lift_range(interval));
+        let observed =
+            arm.raw_rate.zip(arms[0].raw_rate).and_then(|(own, control)| raw_lift(own, control));
+        let shown = digits.lift(lift);
+        if let Some(observed) = observed.map(|lift| digits.lift(lift)).filter(|text| *text != shown)
+        {
+            note += &format!(" The observed lift, luck included, is {observed}.");
+        }
+        stat(format!("Estimated lift of {name}"), result("lift", lift, shown), note)
     }));
     figures
 }

@@ -8,15 +8,17 @@ use jobs::arms::Report;
 use liftgauge::arms::{MAX_ARMS, standard_threshold};
 
 pub fn main(form: Form, selection: Selection, job: Job<Report>) -> AnyView {
-    let kinds = [("rate", "Conversion rate"), ("mean", "Average")];
-    let metric = Field::choice("metric", "Kind of metric", &kinds).segmented();
+    let kinds = [("rate", "Rate"), ("mean", "Average")];
+    let metric = Field::choice("metric", "Kind of metric", &kinds).segmented().half();
+    let directions = [("higher", "Higher"), ("lower", "Lower")];
+    let direction = Field::choice("direction", "Better is", &directions).segmented().half();
     let file = view! {
         <FileDrop example="examples/arms-daily.csv"
             hint="A row per user, or users and conversions per variant. Dates, devices and \
                   countries are used if it has them." />
     };
     stack(vec![
-        form.fields(vec![metric.then(|link, _| link.remove("rates"))]),
+        form.fields(vec![metric.then(|link, _| link.remove("rates")), direction]),
         picker(form, selection, job, Dimension::Look),
         picker(form, selection, job, Dimension::Segment),
         form.rows(table(selection)),
@@ -46,6 +48,7 @@ fn table(selection: Selection) -> Rows {
     Rows::new("Results so far", "variant", columns)
         .help("The first row is control. Type, or paste cells from a spreadsheet.")
         .rows(2, MAX_ARMS)
+        .replacing_example()
         .count(|link| Shape::of(link).arms)
         .on_add(cells::add_arm)
         .on_remove(cells::remove_arm)
@@ -109,12 +112,9 @@ pub fn button_row(buttons: Vec<AnyView>) -> AnyView {
 
 pub fn advanced(form: Form, selection: Selection) -> AnyView {
     let models = [("pooled", "Pooled"), ("flat", "Flat")];
-    let directions = [("higher", "Higher"), ("lower", "Lower")];
     let fields = form.fields(vec![
-        Field::choice("direction", "Which is better", &directions).segmented(),
         Field::choice("model", "Model", &models).segmented().help(
-            "Pooled allows for trying many variants. Flat takes each alone, with a Beta(1, 1) \
-             prior, as most other tools do.",
+            "Pooled allows for trying many variants. Flat takes each alone, as most other tools do.",
         ),
         Field::percent("alpha", "False alarms allowed (α)")
             .help("How often a test may call any variant different from control when it is not."),

@@ -13,9 +13,10 @@ mod words;
 
 use crate::prelude::*;
 use cells::Selection;
-use jobs::arms::Report;
+use jobs::arms::{Decision, Report};
 use jobs::{Publish, Runner};
 use liftgauge::arms::Metric;
+use liftgauge::arms::lift::lift;
 use liftgauge::links::arms::CELL_KEYS;
 use liftgauge::links::number;
 
@@ -44,7 +45,7 @@ pub fn view(form: Form) -> AnyView {
     Layout {
         inputs: inputs::main(form, selection, job),
         advanced: inputs::advanced(form, selection),
-        answer: job.show(answer::view),
+        answer: stack(vec![super::example_badge(form), job.show(answer::view)]),
         details: stack(vec![
             when(has_findings, move || results::view(form, job)),
             further::view(form, job),
@@ -53,7 +54,7 @@ pub fn view(form: Form) -> AnyView {
         method: method::view(),
         next: next_step(
             "Confirm the leader",
-            "Size a test of the leader alone against control.",
+            "Size a test of the leader alone against control, for the lift seen so far.",
             move || follow_up(job.report()?.as_ref()),
         ),
         wide_inputs: true,
@@ -86,9 +87,9 @@ fn simulation_of(link: Link) -> Option<Link> {
 fn follow_up(report: &Report) -> Option<Link> {
     let arms = report.estimates();
     report.findings.as_ref().filter(|_| report.rule.metric == Metric::Rate)?;
-    let lift = arms[jobs::arms::Decision::of(&arms).1].lift.filter(|lift| lift.abs() > 1e-4)?;
+    let leader = Decision::of(&arms).1;
+    let [control, rate] = study::working_rates(&arms, leader);
+    let lift = lift(rate, control).filter(|lift| report.rule.sign() * lift > 1e-4)?;
     let written = |value| number::write(number::rounded(value, 3));
-    Some(
-        Link::new(Page::Size).with("baseline", written(arms[0].rate)).with("effect", written(lift)),
-    )
+    Some(Link::new(Page::Size).with("baseline", written(control)).with("effect", written(lift)))
 }

@@ -23,9 +23,9 @@ pub fn view(form: Form, job: Job<Report>) -> AnyView {
         let needed = report().map(|report| format::plain(report.threshold)).unwrap_or_default();
         format!(
             "Evidence (the Bayes factor) is how much better a real difference explains the data \
-             than none. The verdict waits for {needed} to 1, which allows for checking often and \
-             for trying many variants. A high chance, or an interval that leaves out \
-             zero, does not."
+             than none. A verdict needs {needed}, which allows for checking often and for \
+             trying many variants. Stopping on a high chance, or on a range that leaves out zero, \
+             would raise many false alarms."
         )
     };
     let tables = view! {

@@ -7,7 +7,7 @@ use super::{cells, has_data, is_rate, simulation_of, without, words};
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
 use jobs::arms::{Adaptive, Decision, ErrorRates, Report, Simulation, Stopping};
-use liftgauge::arms::analysis::Verdict;
+use liftgauge::arms::analysis::{Estimate, Verdict};
 use liftgauge::arms::{Metric, Rule};
 use liftgauge::links::{arms, number};
 
@@ -34,16 +34,29 @@ pub fn view(form: Form, main: Job<Report>) -> AnyView {
     ])
 }
 
-/// The leader and the decided variants keep their estimates. The rest equal control, so that
+/// Control's rate and the leader's, to plan with. Short of a verdict, pooling can shrink a lift to
+/// nothing, which no test could find, so the observed rates stand in.
+pub fn working_rates(arms: &[Estimate], leader: usize) -> [f64; 2] {
+    let is_open = arms[leader].verdict == Some(Verdict::Undecided);
+    let is_usable = |rate: &f64| is_open && *rate != 0.0 && *rate != 1.0;
+    [0, leader].map(|at| arms[at].raw_rate.filter(is_usable).unwrap_or(arms[at].rate))
+}
+
+/// The leader and the decided variants keep their rates. The rest equal control, so that
 /// false alarms are possible.
 fn suggest(link: &mut Link, report: &Report) {
     let estimates = report.estimates();
     let Some(control) = estimates.first() else { return };
     let (leader, width) = (Decision::of(&estimates).1, control.interval[1] - control.interval[0]);
     let digits = (2.0 + (control.rate.abs() / width).log10()).clamp(3.0, 15.0) as usize;
+    let [of_control, of_leader] = working_rates(&estimates, leader);
     let truth = |arm: usize| {
-        let differs = arm == leader || estimates[arm].verdict != Some(Verdict::Undecided);
-        number::rounded(estimates[if differs { arm } else { 0 }].rate, digits)
+        let rate = match estimates[arm].verdict {
+            _ if arm == leader => of_leader,
+            Some(Verdict::Winner | Verdict::Loser) => estimates[arm].rate,
+            _ => of_control,
+        };
+        number::rounded(rate, digits)
     };
     let latest = arms::read(link).ok().and_then(|mut request| request.looks.pop());
     if let Some(latest) = latest.filter(|_| report.rule.metric == Metric::Mean) {
@@ -172,7 +185,7 @@ pub fn key_figures(simulation: &Simulation, rule: &Rule) -> Vec<AnyView> {
             power,
             "Of the variants that differ from control.",
         ));
-        figures.push(stat("Users that it took", users, cap));
+        figures.push(stat("Users to find one", users, cap));
     }
     figures
 }

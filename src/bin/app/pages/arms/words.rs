@@ -74,7 +74,7 @@ pub fn truth(rule: &Rule) -> fn(f64) -> String {
 }
 
 pub fn interval_name(rule: &Rule) -> String {
-    format!("{} interval", format::percent_plain(1.0 - rule.alpha))
+    format!("{} likely range", format::percent_plain(1.0 - rule.alpha))
 }
 
 /// Rounded down, so that evidence short of the threshold never appears to reach it.

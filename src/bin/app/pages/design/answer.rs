@@ -14,7 +14,7 @@ pub fn view(report: &Report) -> AnyView {
     };
     let sentence = stack(vec![users(report), text(rule), threshold(report)]);
     let headline = view! { <p class="headline">{sentence}</p> }.into_any();
-    stack(vec![headline, check(report), stats(figures(report))])
+    stack(vec![headline, own_thresholds(report), check(report), stats(figures(report))])
 }
 
 fn users(report: &Report) -> AnyView {
@@ -52,7 +52,17 @@ fn threshold(report: &Report) -> AnyView {
     }
     let from =
         format!(" reaches its own threshold, from {} to ", shown::threshold_text(report, loosest));
-    stack(vec![text(from), strictest, text(" as in the table below.")])
+    stack(vec![text(from), strictest, text(".")])
+}
+
+fn own_thresholds(report: &Report) -> AnyView {
+    if report.metrics.iter().all(|metric| metric.gamma == report.plan.gamma) {
+        return nothing();
+    }
+    let each = report.metrics.iter();
+    let each = each
+        .map(|metric| format!("{} {}", metric.name, shown::threshold_text(report, metric.gamma)));
+    view! { <p class="subline">{each.collect::<Vec<_>>().join(" · ")}</p> }.into_any()
 }
 
 fn check(report: &Report) -> AnyView {
@@ -79,8 +89,7 @@ fn check(report: &Report) -> AnyView {
 }
 
 fn figures(report: &Report) -> Vec<AnyView> {
-    let users =
-        shown::users(report, report.plan.n_control) + shown::users(report, report.plan.n_treatment);
+    let users = shown::groups(report).iter().sum();
     let weeks = report.days.map_or("Both groups together.".into(), |days| {
         format!(
             "Run {} to cover every weekday.",
@@ -101,16 +110,18 @@ fn figures(report: &Report) -> Vec<AnyView> {
     let gammas =
         report.gamma_interval.map(|ends| ends.map(|end| shown::threshold_text(report, end)));
     let gammas = gammas.map(|[low, high]| format!("{low} to {high}"));
+    let threshold = shown::threshold_title(report).to_lowercase();
     match (report.n_interval, gammas) {
         (Some([low, high]), Some(gammas)) => {
             let margin =
                 format::percent_significant((high - low) / (2.0 * report.plan.n_control), 1);
             let [low, high] = [low, high].map(|end| shown::users_text(report, end));
-            let note = format!("95% intervals: {low} to {high} users, threshold {gammas}.");
+            let note = format!("95% likely ranges: {low} to {high} users, {threshold} {gammas}.");
             figures.push(stat("Simulation noise", text(format!("±{margin}")), note));
         }
         (None, Some(gammas)) => {
-            figures.push(stat("Simulation noise", text(gammas), "The threshold's 95% interval."))
+            let note = format!("The 95% likely range of the {threshold}.");
+            figures.push(stat("Simulation noise", text(gammas), note))
         }
         _ if report.is_complete => {}
         _ => figures.push(stat("Simulation noise", text("…"), "")),

@@ -34,7 +34,7 @@ pub fn view(form: Form, job: Job<Report>) -> AnyView {
     ];
     section(
         "Other sizes and thresholds",
-        "Any design in the shaded area meets both goals. Point at the plots to read one, and click \
+        "Any design in a shaded area meets both goals. Point at the plots to read one, and click \
          to pin it.",
         stack(content),
     )
@@ -98,8 +98,7 @@ fn figure(report: &Report, surface: &Surface, best: Option<Plan>, shows_power: b
     let (own, name) =
         if shows_power { (&power, "Average power") } else { (&fdr, "False discovery rate") };
     let goal_label = |name: &str, level: f64| format!("{name} {}", format::percent_plain(level));
-    let threshold =
-        if report.common.is_some() { "Strictest threshold (γ)" } else { "Threshold (γ)" };
+    let threshold = format!("{} (γ)", shown::threshold_title(report));
     let x = Axis::new(shown::size_title(report), format::compact).exact(format::count).whole();
     let marker =
         |size, gamma, label| Layer::marker(size, gamma).label(label).color(Color::Ink).unfitted();
@@ -152,7 +151,7 @@ fn pinned(form: Form, report: &Report, own: Pinned) -> AnyView {
             format::fixed(100.0 * (goal.power - found.power), 1)
         ));
     }
-    let more = own.n_control + own.n_treatment - report.plan.users();
+    let more = own.n_control + own.n_treatment - shown::groups(report).iter().sum::<f64>();
     let users = |word: &str| {
         format!("{} {word} users in all", format::count(number::rounded(more.abs(), 3)))
     };
@@ -173,7 +172,7 @@ fn pinned(form: Form, report: &Report, own: Pinned) -> AnyView {
         }
     };
     let message = format!(
-        "Your design: {} {} at a threshold of {} has a false discovery rate of {} and {} power. {verdict}",
+        "Your design, simulated afresh: {} {} at a threshold of {} has a false discovery rate of {} and {} power. {verdict}",
         format::count(own.n_control),
         shown::size_title(report).to_lowercase(),
         shown::threshold_text(report, own.gamma),

@@ -2,7 +2,7 @@
 
 use crate::prelude::*;
 use liftgauge::design::study::MAX_METRICS;
-use liftgauge::links::design::{read_rules, write_rules};
+use liftgauge::links::design::{drop_from_constraints, read_rules, write_rules};
 use liftgauge::links::number;
 use liftgauge::numerics::correlation::pairs;
 
@@ -43,13 +43,14 @@ pub fn rows(given: Option<usize>) -> Rows {
         return rows.rows(given, given);
     }
     rows.rows(2, MAX_METRICS)
-        .help("Each metric's value today, and the smallest relative lift that you would hate to miss.")
+        .help("Each metric's value today, and the smallest relative lift that you would hate to miss. For a funnel, say which step each one only happens with.")
         .on_add(|link, row| reshape_correlations(link, row, row + 1, |metric| metric))
         .on_remove(|link, row| {
             let shifted = |metric: usize| metric - usize::from(metric > row);
             let kept = read_rules(link).into_iter().filter(|&(a, b)| a != row && b != row);
             let rules: Vec<_> = kept.map(|(a, b)| (shifted(a), shifted(b))).collect();
             write_rules(link, &rules);
+            drop_from_constraints(link, row);
             let left = count(link);
             reshape_correlations(link, left + 1, left, |metric| metric + usize::from(metric >= row));
         })
@@ -62,13 +63,14 @@ fn numbers() -> Vec<Field> {
             .percent_when(is_rate)
             .width(1.1)
             .fresh(|_, _| "0.1".into()),
-        Field::percent("effect", "Lift").one_for_all().width(1.4).echo(echo),
+        Field::percent("effect", "Lift").one_for_all().width(1.4).echo(echo).fresh(fresh_lift),
         parent("Only happens with", 0)
             .width(1.9)
             .help("For funnels: nobody signs up without beginning to."),
         Field::choice("metric", "Kind", &kinds)
             .help("A rate is yes or no for each user. A ratio is per session or per order.")
-            .then(forget_rules)
+            .fresh(|_, _| "rate".into())
+            .then(change_kind)
             .half()
             .detail(),
         Field::number("sd", "Standard deviation")
@@ -99,10 +101,14 @@ fn analysis() -> Vec<Field> {
         ("noninferior", "Not worse (guardrail)"),
         ("equivalent", "Equivalent"),
     ];
-    let has_prior =
-        |link: &Link, row| number_at(link, "prior_users", row).is_some_and(|users| users > 0.0);
+    let has_prior = |link: &Link, row| {
+        number_at(link, "prior_users", row) > Some(0.0) || !link.item("prior_mean", row).is_empty()
+    };
     vec![
-        Field::choice("test", "A win is", &tests).half(),
+        Field::choice("test", "A win is", &tests)
+            .fresh(|_, _| "better".into())
+            .then(change_test)
+            .half(),
         Field::percent("margin", "Margin")
             .help(
                 "Relative to the baseline. For a guardrail, the lift is what you expect: often 0.",
@@ -116,6 +122,7 @@ fn analysis() -> Vec<Field> {
             "Direction",
             &[("higher", "Higher is better"), ("lower", "Lower is better")],
         )
+        .fresh(|_, _| "higher".into())
         .then(turn_lift)
         .half(),
         Field::number("prior_users", "Prior knowledge, worth")
@@ -123,11 +130,13 @@ fn analysis() -> Vec<Field> {
             .unit("users")
             .optional("none")
             .one_for_all()
+            .fresh(|_, _| String::new())
             .half(),
         Field::number("prior_mean", "At a value of")
             .percent_when(is_rate)
             .optional("")
             .one_for_all()
+            .fresh(|_, _| String::new())
             .when(has_prior)
             .half(),
     ]
@@ -161,20 +170,46 @@ fn parent(label: &str, nth: usize) -> Field {
 }
 
 /// Only rates can have rules, and a rule that stayed would have no field to remove it by.
-fn forget_rules(link: &mut Link, _: usize) {
+fn change_kind(link: &mut Link, _: usize) {
     let mut rules = read_rules(link);
     rules.retain(|&(child, parent)| is_rate(link, child) && is_rate(link, parent));
     write_rules(link, &rules);
+    for (key, kind) in [("sd", "mean"), ("h", "ratio")] {
+        if !(0..count(link)).any(|row| is(link, "metric", row, kind)) {
+            link.remove(key);
+        }
+    }
+}
+
+/// A guardrail is planned for no change. Counting on a gain would make it look far too easy.
+fn change_test(link: &mut Link, row: usize) {
+    if is(link, "test", row, "noninferior") || is(link, "test", row, "equivalent") {
+        set_lift(link, row, 0.0);
+    }
+    if (0..count(link)).all(|row| is(link, "test", row, "better")) {
+        link.remove("margin");
+    }
 }
 
 /// Keeps the lift pointing the way that is better.
 fn turn_lift(link: &mut Link, row: usize) {
-    let Some(lift) = number_at(link, "effect", row) else { return };
+    let Some(lift) = number_at(link, "effect", row).filter(|lift| *lift != 0.0) else { return };
+    set_lift(link, row, if is(link, "direction", row, "lower") { -lift.abs() } else { lift.abs() });
+}
+
+fn set_lift(link: &mut Link, row: usize, lift: f64) {
     let mut lifts = link.list("effect");
-    lifts.resize(count(link).max(row + 1), lifts[0].clone());
-    lifts[row] =
-        number::write(if is(link, "direction", row, "lower") { -lift.abs() } else { lift.abs() });
-    link.set_list("effect", &lifts);
+    if let Some(first) = lifts.first().cloned() {
+        lifts.resize(count(link).max(row + 1), first);
+        lifts[row] = number::write(lift);
+        link.set_list("effect", &lifts);
+    }
+}
+
+/// That of the last metric that is meant to rise.
+fn fresh_lift(link: &Link, row: usize) -> String {
+    let mut lifts = (0..row).filter_map(|earlier| number_at(link, "effect", earlier));
+    number::write(lifts.rfind(|lift| *lift > 0.0).unwrap_or(0.1))
 }
 
 /// `earlier` gives a metric's position before the rows changed.

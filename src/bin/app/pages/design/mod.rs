@@ -11,6 +11,7 @@ mod tables;
 use crate::prelude::*;
 use jobs::design::Report;
 use liftgauge::links;
+use liftgauge::numerics::normal;
 use std::sync::Arc;
 
 /// Optimizely's 2012 redesign, as in Section 5 of Hagar and Stevens.
@@ -27,7 +28,7 @@ pub fn view(form: Form) -> AnyView {
         method: method::view(job),
         next: next_step(
             "Read out this test",
-            "When it is over, hold each metric against the threshold that you planned.",
+            "When it is over, hold each metric against this plan, or against your own if you pinned one.",
             move || job.report().map(|report| readout(&form.link(), &report)),
         ),
         wide_inputs: true,
@@ -37,9 +38,13 @@ pub fn view(form: Form) -> AnyView {
 
 /// With the thresholds as the plan words them, which is what a team will have written down.
 fn readout(design: &Link, report: &Report) -> Link {
-    let rounded = |metric: &jobs::design::MetricReport| shown::threshold(report, metric.gamma).0;
-    let gammas: Vec<f64> = report.metrics.iter().map(rounded).collect();
-    let users = [report.plan.n_control, report.plan.n_treatment];
+    let (gamma, users) = match report.pinned {
+        Some(own) => (own.gamma, [own.n_control, own.n_treatment]),
+        None => (report.plan.gamma, shown::groups(report)),
+    };
+    let scores = report.context.design.thresholds_at(normal::quantile(gamma));
+    let rounded = |&score: &f64| shown::threshold(report, normal::cdf(score)).0;
+    let gammas: Vec<f64> = scores.iter().map(rounded).collect();
     links::design::readout(design, &report.context.metrics, &gammas, users)
 }
 

@@ -4,11 +4,18 @@ use liftgauge::format;
 use liftgauge::jobs::design::Report;
 use liftgauge::links::number::shift_point;
 
-/// Rounded up to four significant digits, unless only this very size was found to work.
+/// Rounded up to four digits of the larger group, unless only this very size was found to work.
 pub fn users(report: &Report, users: f64) -> f64 {
     let is_exact = report.context.has_budget || report.context.design.is_jagged;
-    let step = if is_exact { 1.0 } else { 10f64.powi((users.log10() as i32 - 3).max(0)) };
+    let magnitude = users.max(report.plan.n_control).max(report.plan.n_treatment).log10();
+    let places = (magnitude as i32 - 3).min(users.log10() as i32 - 2).max(0);
+    let step = if is_exact { 1.0 } else { 10f64.powi(places) };
     (users / step).ceil() * step
+}
+
+/// The plan's control and treatment.
+pub fn groups(report: &Report) -> [f64; 2] {
+    [report.plan.n_control, report.plan.n_treatment].map(|size| users(report, size))
 }
 
 pub fn users_text(report: &Report, size: f64) -> String {
@@ -36,4 +43,8 @@ pub fn fdr(rate: f64) -> String {
 /// The heading of a column of sizes.
 pub fn size_title(report: &Report) -> &'static str {
     if report.context.share == 0.5 { "Users per group" } else { "Users in control" }
+}
+
+pub fn threshold_title(report: &Report) -> &'static str {
+    if report.common.is_some() { "Strictest threshold" } else { "Threshold" }
 }

@@ -17,13 +17,13 @@ pub fn view(job: Job<Report>) -> AnyView {
         table(
             "Each metric's power",
             "The chance of calling a win when the lift is real: a good average can hide a weak \
-             metric. The last column gives it your full power under the strict Bonferroni rule.",
+             metric. The last column is the size at which it would reach your power goal under \
+             Bonferroni, the usual and stricter way to plan for several metrics.",
             each_metric,
         ),
         table(
             "Against other ways to plan",
-            "Bonferroni is the usual correction for several metrics. It guards against even one \
-             false win, which costs more users.",
+            "Bonferroni guards against even one false win, which costs more users.",
             comparisons,
         ),
         table(
@@ -53,7 +53,7 @@ fn power(power: f64) -> Cell {
 }
 
 fn each_metric(report: &Report) -> Option<Table> {
-    let alone = format!("{} that it needs", shown::size_title(report));
+    let alone = format!("{} under Bonferroni", shown::size_title(report));
     let row = |metric: &jobs::design::MetricReport| {
         let tone = |own: f64| if own < report.plan.power - WEAK { Tone::Warn } else { Tone::Plain };
         let own =
@@ -99,7 +99,9 @@ fn comparisons(report: &Report) -> Option<Table> {
     let mut own = plan_cells(report, "This design".into(), report.plan);
     own.push(Cell::figures(""));
     let mut table =
-        Table::new(["Method", varying_title(report), "Threshold", title]).row(own).highlight(0);
+        Table::new(["Method", varying_title(report), shown::threshold_title(report), title])
+            .row(own)
+            .highlight(0);
     for (label, plan) in others.into_iter().filter_map(|(label, plan)| Some((label, plan?))) {
         table = table.row(plan_cells(report, label.into(), plan).into_iter().chain([saving(plan)]));
     }
@@ -120,7 +122,8 @@ fn comparisons(report: &Report) -> Option<Table> {
 fn by_flat(report: &Report) -> Option<Table> {
     let label = |flat: usize| format!("{flat} of {}", report.metrics.len());
     let rows = report.by_flat.iter().map(|row| plan_cells(report, label(row.flat), row.plan));
-    let mixture = plan_cells(report, "The mixture".into(), report.common.unwrap_or(report.plan));
+    let name = if report.common.is_some() { "The mixture, one threshold" } else { "The mixture" };
+    let mixture = plan_cells(report, name.into(), report.common.unwrap_or(report.plan));
     let table =
         Table::new(["Flat metrics", varying_title(report), "Threshold"]).rows(rows).row(mixture);
     (report.by_flat.len() > 1).then(|| table.highlight(report.by_flat.len()))

@@ -152,7 +152,7 @@ fn assumptions(form: Form) -> AnyView {
         };
         let usual =
             if is_waiting { format::count(DEFAULT_TRAFFIC) } else { "from the results".into() };
-        let traffic = Field::number("traffic", "Users a day").help("All variants together.");
+        let traffic = Field::number("traffic", "New users a day").help("All variants together.");
         let fields = [own(baseline.help("The control's level.")), traffic.optional(usual).half()];
         untrack(|| form.fields(fields.into_iter().chain(spread.map(own)).collect()))
     })
@@ -178,7 +178,9 @@ fn metrics(form: Form) -> AnyView {
         |link, row| Shape::of(link).kinds.get(row).map_or("", |&kind| kind_name(kind)).into(),
         |link, row, kind| edit::set_kind(link, row, &kind),
     );
-    let direction = Field::choice("direction", "Better is", DIRECTIONS).width(1.2);
+    let direction = Field::choice("direction", "Better is", DIRECTIONS)
+        .fresh(|_, _| "higher".into())
+        .width(1.2);
     let rows = Rows::new(
         "Metrics",
         "metric",

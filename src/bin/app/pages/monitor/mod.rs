@@ -35,7 +35,10 @@ pub fn view(form: Form) -> AnyView {
     Layout {
         inputs: inputs::main(form, job),
         advanced: inputs::advanced(form),
-        answer: job.show(move |report| verdict::view(form, report)),
+        answer: stack(vec![
+            super::example_badge(form),
+            job.show(move |report| verdict::view(form, report)),
+        ]),
         details: stack(vec![live::view(form, job), job.once(studies)]),
         method: method::view(),
         next: nothing(),

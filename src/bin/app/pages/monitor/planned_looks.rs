@@ -38,8 +38,8 @@ fn content(form: Form, job: Job<Report>) -> AnyView {
             caption="Evidence (z) is the difference divided by its standard error, the usual size of \
                 chance differences. Planned looks count only at the dots." />
         <DataTable title="The planned looks" table=table(looks)
-            caption="A look is held on the first day that has its users, and its threshold is then \
-                adjusted to the users that it really had." />
+            caption="A look is held on the first day that has its users, and your evidence is held \
+                against a threshold adjusted to the users that it really had." />
     };
     stack(vec![fields(form), job.frame(content.into_any())])
 }
@@ -62,9 +62,8 @@ fn fields(form: Form) -> AnyView {
     form.fields(vec![
         Field::number("looks", "Number of looks").bind(count, write).half(),
         Field::percents("looks", "At these shares of users").bind(shares, write).half(),
-        Field::choice("spending", "Early looks are", &spendings).half(),
-        Field::choice("sides", "Stop for", &[("2", "A winner or a loser"), ("1", "A winner only")])
-            .half(),
+        Field::choice("spending", "Early looks are", &spendings),
+        Field::choice("sides", "Stop for", &[("2", "A winner or a loser"), ("1", "A winner only")]),
         Field::number("planned", "Users at the last look")
             .optional("enough for the power")
             .help("Both groups together. Enter it if your plan has already fixed it."),
@@ -88,9 +87,8 @@ fn approaches(report: &Report) -> Option<Table> {
         false => format::signed(format::percent(users / looks.fixed.max_users - 1.0, 0)),
     };
     let mean = |users: f64| {
-        let shown =
-            if users == looks.fixed.max_users { format::count(users) } else { words::about(users) };
-        Cell::number(shown, users).note(extra(users))
+        let shown = if users == looks.fixed.max_users { users } else { number::rounded(users, 2) };
+        Cell::number(format::count(shown), users).note(extra(shown))
     };
     let row = |name: &str, when: String, schedule: &Schedule, result: &str| {
         let most =
@@ -135,7 +133,7 @@ fn looks(report: &Report) -> Option<Table> {
             let (day, needed) =
                 (words::day(&history.times[review.row.look]), format::fixed(review.boundary, 2));
             Cell::number(format::fixed(review.row.z, 2), review.row.z)
-                .note(format!("{day}, needed {needed}"))
+                .note(format!("{day}, against {needed}"))
         });
         let stopped: f64 = schedule.stops[..=look].iter().sum();
         vec![

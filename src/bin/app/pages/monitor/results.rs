@@ -15,7 +15,7 @@ const COLUMN_KEYS: [&str; MOST_COLUMNS] =
     ["cell 1", "cell 2", "cell 3", "cell 4", "cell 5", "cell 6"];
 
 const TOTALS: &[(&str, &str)] =
-    &[("auto", "Work it out"), ("cumulative", "Running totals"), ("daily", "One day each")];
+    &[("auto", "Work it out"), ("cumulative", "Running totals"), ("daily", "Daily figures")];
 
 #[derive(Clone, PartialEq)]
 struct Sheet {
@@ -104,6 +104,7 @@ impl Sheet {
         )
         .help("Type or paste a row a day. The link keeps them, ready for tomorrow's row.")
         .rows(1, MAX_LOOKS)
+        .replacing_example()
         .count(layout::rows)
         .on_remove(edit::remove_row)
     }

@@ -104,8 +104,8 @@ fn advice(report: &Report) -> String {
     let needs = open.iter().filter_map(|&(test, series)| Some((test.users_needed?, test, series)));
     match (needs.min_by(|a, b| a.0.total_cmp(&b.0)), open.first()) {
         (Some((users, test, series)), _) => {
-            let pace = history.pace(series, history.last());
-
+            // A lone row may hold the totals of any number of days.
+            let pace = history.pace(series, history.last()).filter(|_| history.times.len() > 1);
             let days = pace.map(|pace| match (users * series.share / pace).ceil() {
                 days @ ..=365.0 => format!(", or {} at this pace", format::counted(days, "day")),
                 _ => ", or over a year at this pace".into(),
@@ -189,7 +189,13 @@ fn grid(history: &History, tests: &[Test]) -> AnyView {
     let cell = |(test, series): (&Test, &Series)| {
         let (verdict, tone) = words::standing(test);
         let range = match (test.interval, test.reason) {
-            (Some(interval), _) => words::range(series.kind, interval) + words::unit(series.kind),
+            (Some(interval), _) => {
+                format!(
+                    "Difference {}{}",
+                    words::range(series.kind, interval),
+                    words::unit(series.kind)
+                )
+            }
             _ if test.drifted => "drifted".into(),
             (None, reason) => words::capitalised(reason.unwrap_or_default()),
         };
@@ -206,8 +212,8 @@ fn grid(history: &History, tests: &[Test]) -> AnyView {
     let table = Table::new(headings)
         .rows(tests.chunks(variants).zip(history.series.chunks(variants)).map(row));
     let caption = format!(
-        "The lift so far, the likely range of the true difference, and significance: the strength of \
-         evidence, which must reach {}.",
+        "The lift so far; the likely range of the true difference, in the metric's own units; and \
+         significance: the strength of evidence, which must reach {}.",
         format::percent_plain(1.0 - history.alpha)
     );
     view! { <DataTable title="Metrics by variants" caption table=Signal::stored(Some(table)) /> }

@@ -7,6 +7,8 @@ use liftgauge::links::number;
 use liftgauge::monitor::watch::Verdict;
 use liftgauge::posterior::Kind;
 
+pub use liftgauge::format::named;
+
 /// "day 9", or a date as it stands.
 pub fn day(time: &str) -> String {
     if number::read(time).is_some() { format!("day {time}") } else { time.into() }
@@ -72,11 +74,6 @@ pub fn is_in_doubt(test: &Test) -> bool {
 pub fn standing(test: &Test) -> (String, Tone) {
     let (name, tone, _) = verdict(test.verdict);
     if is_in_doubt(test) { (format!("{name} (in doubt)"), Tone::Warn) } else { (name.into(), tone) }
-}
-
-/// A name that is only a number gets its noun: "metric 2".
-pub fn named(noun: &str, name: &str) -> String {
-    if number::read(name).is_some() { format!("{noun} {name}") } else { name.into() }
 }
 
 pub fn comparison(variant: &str, metric: &str) -> String {

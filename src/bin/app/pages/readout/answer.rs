@@ -1,9 +1,9 @@
 //! The answer card: the sentence, the trust checks, the scorecard and the forest plot.
 
 use super::inputs::HeldFile;
-use super::{EXAMPLE, is_bayes, lists, scorecard};
+use super::{is_bayes, lists, scorecard};
 use crate::prelude::*;
-use format::{count, counted, percent_plain};
+use format::{count, counted, named, percent_plain};
 use liftgauge::format::some_of;
 use liftgauge::jobs::readout::Report;
 use liftgauge::readout::checks::{Check, Level};
@@ -12,23 +12,19 @@ use liftgauge::readout::{Method, Side};
 
 /// What the button beside an outlier's warning caps at.
 const SUGGESTED_CAP: f64 = 0.999;
+/// In standard errors: chance goes this far the wrong way once in 200 times.
+const CLEAR_HARM: f64 = 2.58;
 
 pub fn view(form: Form, job: Job<Report>, file: HeldFile) -> AnyView {
     let has_tests = move || job.report().is_some_and(|report| !report.tests.is_empty());
     stack(vec![
-        when(move || form.with(is_example), || badge(Tone::Muted, "Example: simulated data")),
+        crate::pages::example_badge(form),
         job.show(move |report| match report.tests.is_empty() {
             true => ask_for_results(&form.peek()),
             false => stack(vec![sentence(report), trust(form, report, file)]),
         }),
         when(has_tests, move || scorecard::view(job)),
     ])
-}
-
-fn is_example(link: &Link) -> bool {
-    let example = Link::parse(&format!("readout?{EXAMPLE}"));
-    example
-        .is_ok_and(|example| ["users", "mean"].iter().all(|key| link.get(key) == example.get(key)))
 }
 
 fn lines(headline: String, subline: AnyView) -> AnyView {
@@ -52,7 +48,12 @@ fn sentence(report: &Report) -> AnyView {
     let several = report.variants.len() > 2;
     let name = |row: &Row| match (row.lift, &row.variant) {
         (Some(lift), Some(variant)) if several => {
-            format!("{} ({variant}, {})", row.metric, scorecard::lift(lift.estimate))
+            format!(
+                "{} ({}, {})",
+                row.metric,
+                named("variant", variant),
+                scorecard::lift(lift.estimate)
+            )
         }
         (Some(lift), _) => format!("{} ({})", row.metric, scorecard::lift(lift.estimate)),
         (None, _) => row.label(several),
@@ -65,9 +66,9 @@ fn sentence(report: &Report) -> AnyView {
         (report.tests.iter().filter(|row| row.discovered).count(), of(Verdict::Undecided).count());
     let noun = if several { "comparison" } else { "metric" };
     let is_rule = report.method == Method::Bayes;
-    let findings = match (found, undecided) {
+    let mut findings = match (found, undecided) {
         (0, 0) => "No metric could be tested.".into(),
-        (0, _) if is_rule => "No metric wins by the design’s rule.".into(),
+        (0, _) if is_rule => "No metric wins.".into(),
         (0, _) => {
             let change = ["changed", "improved", "got worse"][report.side as usize];
             format!("No metric clearly {change}.")
@@ -81,6 +82,12 @@ fn sentence(report: &Report) -> AnyView {
             clauses.into_iter().flatten().collect::<Vec<_>>().join(" ")
         }
     };
+    let harmed: Vec<String> =
+        of(Verdict::Undecided).filter(|row| looks_worse(row)).map(name).collect();
+    if is_rule && !harmed.is_empty() {
+        let verb = if harmed.len() == 1 { "looks" } else { "look" };
+        findings += &format!(" {} {verb} worse.", some_of(harmed));
+    }
     let is_alarmed = report.checks.iter().any(|check| check.level == Level::Alarm);
     let doubt =
         if is_alarmed { "Do not trust this yet: users were not split as planned. " } else { "" };
@@ -95,16 +102,24 @@ fn sentence(report: &Report) -> AnyView {
     lines(format!("{doubt}{findings}"), subline)
 }
 
+/// A design's rule asks only whether a metric wins, and would pass over clear harm.
+fn looks_worse(row: &Row) -> bool {
+    let favour = if row.lower_is_better { -1.0 } else { 1.0 };
+    row.z.is_some_and(|z| favour * z < -CLEAR_HARM)
+}
+
 /// The rest of "2 of 6 metrics …".
 fn promise(report: &Report, found: usize, undecided: usize) -> String {
     let (alpha, method) = (percent_plain(report.alpha), report.method.label());
     let standard = match report.method {
-        Method::Bayes => "reached the chance that the design asks for.".into(),
+        Method::Bayes => "reached the chance needed to win.".into(),
         Method::Holm => {
-            format!("moved. By the {method} method, the chance of any fluke is at most {alpha}.")
+            format!(
+                "moved. Allowing for their number ({method}’s method), the chance of any fluke is at most {alpha}."
+            )
         }
         _ => format!(
-            "moved. By the {method} method, on average at most {alpha} of such findings are flukes."
+            "moved. Allowing for their number (the {method} method), on average at most {alpha} of such findings are flukes."
         ),
     };
     let one_sided = match report.side {

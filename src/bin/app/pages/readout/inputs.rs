@@ -16,7 +16,8 @@ impl HeldFile {
     /// The columns that could be metrics; none unless the file has rows of users.
     fn columns(self) -> Vec<(String, String)> {
         let import = self.0.read();
-        let mut choices = import.iter().flat_map(|import| &import.choices);
+        let has_rows = |import: &&Arc<Import>| import.choices.iter().any(|c| c.key == "unit");
+        let mut choices = import.iter().filter(has_rows).flat_map(|import| &import.choices);
         choices
             .find(|choice| choice.key == "metrics")
             .map(|c| c.options.clone())
@@ -120,7 +121,8 @@ pub fn advanced(form: Form, file: HeldFile) -> AnyView {
     let sides = [("two", "Any change"), ("right", "Improvements only"), ("left", "Harm only")];
     form.fields(vec![
         Field::choice("side", "Look for", &sides)
-            .help("Looking one way finds more there, and nothing the other way."),
+            .help("Looking one way finds more there, and nothing the other way.")
+            .when(|link, _| !is_bayes(link) || link.get_or_default("side") != "two"),
         Field::percent("cap", "Cap values at the percentile")
             .optional("no cap")
             .help("Such as 99.9: users above it count as if they were at it. Rates are left alone.")
@@ -133,7 +135,9 @@ pub fn advanced(form: Form, file: HeldFile) -> AnyView {
 }
 
 fn direction() -> Field {
-    Field::choice("direction", "Better is", &[("higher", "Higher"), ("lower", "Lower")]).width(1.2)
+    Field::choice("direction", "Better is", &[("higher", "Higher"), ("lower", "Lower")])
+        .fresh(|_, _| "higher".into())
+        .width(1.2)
 }
 
 /// A design's rule for each metric.
@@ -277,17 +281,23 @@ fn z_values(form: Form) -> AnyView {
     let rows = Rows::new("Tests", "test", columns)
         .help("A z-value is the difference from control divided by its standard error.")
         .rows(1, MAX_HYPOTHESES)
-        .on_add(|link, _| {
+        .on_add(|link, row| {
             lists::edited_z(link);
-            if !link.get_or_default("corr").contains(':') {
-                link.remove("corr");
-            }
+            lists::widen_correlations(link, row);
         })
         .on_remove(|link, row| {
             lists::edited_z(link);
             lists::drop_correlations(link, row, link.list("z").len() + 1);
         });
-    stack(vec![clear(form), form.rows(rows), correlations(form)])
+    let has_summaries = move || form.with(|link| link.get("users").is_some());
+    let caution =
+        "Typing a z-value replaces each variant’s figures. The Back button restores them.";
+    stack(vec![
+        when(has_summaries, move || notice(Tone::Warn, caution)),
+        clear(form),
+        form.rows(rows),
+        when(move || !has_summaries(), move || correlations(form)),
+    ])
 }
 
 fn clear(form: Form) -> AnyView {

@@ -116,8 +116,24 @@ pub fn added_metric(link: &mut Link, row: usize) {
     kinds.push("rate".into());
     link.set_list("metric", &kinds);
     reshape(link, [row + 1, variants], &|m, v| Some(m * variants + v));
-    ["corr"].iter().chain(&UNSEEN).for_each(|key| link.remove(key));
+    // The other metrics' figures have not changed, so their correlations hold.
+    UNSEEN.iter().chain(&RECORD_KEYS).for_each(|key| link.remove(key));
     edited_summaries(link);
+    widen_correlations(link, row);
+}
+
+/// Gives every matrix of `size` metrics one more, whose correlations are unknown.
+pub fn widen_correlations(link: &mut Link, size: usize) {
+    let entries = link.list("corr");
+    if size > 1 && !entries.is_empty() && !link.get_or_default("corr").contains(':') {
+        let mut wider = Vec::new();
+        for upper in entries.chunks(pair_count(size)) {
+            let mut known = upper.iter();
+            let entry = |(_, j)| if j < size { known.next().map_or("", |s| s) } else { "" };
+            wider.extend(pairs(size + 1).map(entry));
+        }
+        link.set_list("corr", &wider);
+    }
 }
 
 pub fn removed_metric(link: &mut Link, row: usize) {

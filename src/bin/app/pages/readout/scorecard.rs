@@ -3,7 +3,7 @@
 use crate::charts::{Axis, Chart, Color, Figure, Interval, Layer};
 use crate::prelude::*;
 use crate::table::{Cell, DataTable, Table};
-use format::{p_value, percent, percent_plain, percent_significant, signed, significant};
+use format::{named, p_value, percent, percent_plain, percent_significant, signed, significant};
 use liftgauge::format::some_of;
 use liftgauge::jobs::readout::{Group, Report};
 use liftgauge::posterior::{Kind, Test};
@@ -55,12 +55,14 @@ fn tone(row: &Row) -> Tone {
 }
 
 fn users(report: &Report) -> String {
-    let of = |group: &Group| format!("{} in {}", format::count(group.users), group.name);
+    let of = |group: &Group| {
+        format!("{} in {}", format::count(group.users), named("variant", &group.name))
+    };
     match report.variants.is_empty() {
         true => "A p-value is the chance of so large a z-value if nothing changed.".into(),
         false => {
             let users = some_of(report.variants.iter().map(of).collect());
-            format!("Users: {users}. Under each lift is its plausible range.")
+            format!("Users: {users}. Under each lift is its likely range.")
         }
     }
 }
@@ -70,12 +72,13 @@ fn table(report: &Report) -> Table {
     let Some((control, treatments)) = report.variants.split_first() else {
         return Table::new(["Metric", "z-value", "p-value", "Verdict"]).rows(rows.map(of_z));
     };
-    let treatment = if let [only] = treatments { &only.name } else { "Treatment" };
+    let treatment =
+        if let [only] = treatments { named("Variant", &only.name) } else { "Treatment".into() };
     let cells = |row: &Row| {
         let several = treatments.len() > 1;
-        let direction = row.lower_is_better.then_some("lower is better");
-        let notes: Vec<&str> =
-            row.variant.as_deref().filter(|_| several).into_iter().chain(direction).collect();
+        let direction = row.lower_is_better.then(|| "lower is better".into());
+        let variant = row.variant.as_ref().filter(|_| several).map(|name| named("Variant", name));
+        let notes: Vec<String> = variant.into_iter().chain(direction).collect();
         vec![
             Cell::text(&row.metric).note(notes.join(" · ")),
             value(row, row.control).result("control"),
@@ -84,7 +87,8 @@ fn table(report: &Report) -> Table {
             verdict(row),
         ]
     };
-    Table::new(["Metric", &control.name, treatment, "Lift", "Verdict"]).rows(rows.map(cells))
+    Table::new(["Metric", &named("Variant", &control.name), &treatment, "Lift", "Verdict"])
+        .rows(rows.map(cells))
 }
 
 fn of_z(row: &Row) -> Vec<Cell> {
@@ -216,5 +220,5 @@ fn caption(report: &Report) -> String {
         }
         false => "",
     };
-    format!("Each dot is an estimate, and its line the plausible range. {reading}{left_out}")
+    format!("Each dot is an estimate, and its line the likely range. {reading}{left_out}")
 }

@@ -4,6 +4,7 @@ use super::words::{Units, change_under, movement};
 use crate::prelude::*;
 use liftgauge::format::{chance, count, counted, percent_plain, percent_significant};
 use liftgauge::jobs::size::{Report, TESTS};
+use liftgauge::posterior::Kind;
 use liftgauge::size::Adjustment;
 use liftgauge::size::plan::Question;
 
@@ -12,6 +13,7 @@ pub fn view(report: &Report) -> AnyView {
         <p class="headline">{stack(headline(report))}</p>
         <p class="subline">{promise(report)}</p>
         {stats(figures(report))}
+        {assumed_gain(report)}
         {stack(verdicts(report))}
     }
     .into_any()
@@ -51,9 +53,9 @@ fn headline(report: &Report) -> Vec<AnyView> {
     };
     parts.extend(if matches!(report.request.question, Question::Power { .. }) {
         [
-            text(", you have a "),
+            text(format!(", your chance of {} is ", aim(report))),
             result("power", report.power, chance(report.power)),
-            text(format!(" chance of {}.", aim(report))),
+            text("."),
         ]
     } else if design.test.margin > 0.0 {
         let end = " or better to show that the harm is within the margin.";
@@ -121,19 +123,23 @@ fn promise(report: &Report) -> String {
 fn figures(report: &Report) -> Vec<AnyView> {
     let (design, least) = (&report.plan.design, report.minimum_observed_difference);
     let traffic = report.request.traffic.as_ref().zip(report.weeks);
-    let of_traffic = traffic.map(|(traffic, weeks)| {
-        report.n_total as f64 * traffic.enrolled / traffic.users_by(7.0 * weeks as f64)
+    let note = traffic.map(|(traffic, weeks)| {
+        let share = report.n_total as f64 * traffic.enrolled / traffic.users_by(7.0 * weeks as f64);
+        format!(
+            "{} of the traffic in {}",
+            percent_significant(share, 2),
+            counted(weeks as f64, "week")
+        )
     });
-    let note = of_traffic
-        .map(|share| format!("{} of the traffic in that time", percent_significant(share, 2)));
     let mut figures =
         vec![stat("Users in all", number("n_total", report.n_total), note.unwrap_or_default())];
     if let Some(weeks) = report.weeks {
         let shown = result("weeks", weeks as f64, counted(weeks as f64, "week"));
-        figures.insert(
-            0,
-            stat("Plan for", shown, "Whole weeks, so that every weekday counts equally"),
-        );
+        let reason = match report.request.windows.is_empty() {
+            true => "Whole weeks, so that every weekday counts equally",
+            false => "The size holds for this length. A shorter test sees less of each user",
+        };
+        figures.insert(0, stat("Plan for", shown, reason));
     }
     let label = if design.test.margin > 0.0 {
         "Worst result that will pass"
@@ -142,7 +148,10 @@ fn figures(report: &Report) -> Vec<AnyView> {
     };
     let note = format!("As observed in the test: {}", change_under(design, least));
     figures.push(stat(label, result("mod", least, Units::of(design).signed(least)), note));
-    if !report.request.windows.is_empty() {
+    if !report.request.windows.is_empty() && design.metric.kind == Kind::Rate {
+        let baseline = text(percent_significant(report.baseline, 3));
+        figures.push(stat("Baseline rate", baseline, "Measured over this duration"));
+    } else if !report.request.windows.is_empty() {
         let note = "Measured over this duration, as is the baseline";
         figures.push(stat(
             "Variance per user (h)",
@@ -151,6 +160,20 @@ fn figures(report: &Report) -> Vec<AnyView> {
         ));
     }
     figures
+}
+
+/// A gain left over from before a margin was typed makes the test look far smaller than it is.
+fn assumed_gain(report: &Report) -> AnyView {
+    let (design, question) = (&report.plan.design, report.request.question);
+    let is_given = matches!(question, Question::Users { .. } | Question::Power { .. });
+    if !(is_given && design.test.margin > 0.0 && design.test.sign * report.effect > 0.0) {
+        return nothing();
+    }
+    let gain = movement(design, report.effect);
+    notice(
+        Tone::Warn,
+        format!("This counts on {gain}. If you only hope for no harm, set the effect to 0."),
+    )
 }
 
 fn verdicts(report: &Report) -> Vec<AnyView> {

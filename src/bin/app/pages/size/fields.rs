@@ -37,6 +37,7 @@ fn has_budget(link: &Link, _: usize) -> bool {
 }
 
 pub fn main() -> Vec<Field> {
+    let typed = StoredValue::new(Vec::new());
     let baseline = |label: &str, kind: &'static str| {
         let field = Field::number("baseline", label).percent_when(is_rate).then(forget_windows);
         field.when(move |link, _| is(link, "metric", kind)).echo(|link, _| {
@@ -65,7 +66,12 @@ pub fn main() -> Vec<Field> {
             &[("rate", "Rate"), ("mean", "Average"), ("ratio", "Per session")],
         )
         .segmented()
-        .then(change_metric),
+        .bind(
+            |link, _| link.get_or_default("metric").into(),
+            move |link, _, kind| {
+                typed.update_value(|typed| change_metric(link, kind, typed));
+            },
+        ),
         baseline("Baseline rate", "rate").help("The share of users who convert today."),
         baseline("Baseline average", "mean").help("Per user, today.").half(),
         Field::number("sd", "Standard deviation")
@@ -111,8 +117,7 @@ pub fn main() -> Vec<Field> {
             .when(has_budget)
             .then(|link, _| link.remove("days"))
             .half(),
-        Field::number("traffic", "Traffic")
-            .unit("users a day")
+        Field::number("traffic", "New users a day")
             .help("Count each user only on their first day in the test.")
             .optional("unknown")
             .when(|link, _| !has(link, "weekly_users")),
@@ -203,8 +208,12 @@ fn change_question(link: &mut Link, _: usize) {
     }
 }
 
-/// One kind's numbers mean nothing for another, so each starts from an example of its own.
-fn change_metric(link: &mut Link, _: usize) {
+/// One kind's numbers mean nothing for another, so each starts from an example of its own, or from
+/// what it last had in `earlier`.
+fn change_metric(link: &mut Link, kind: String, earlier: &mut Vec<Link>) {
+    earlier.push(link.clone());
+    let last = earlier.iter().rfind(|earlier| is(earlier, "metric", &kind));
+    link.set("metric", kind);
     if is(link, "lift", "absolute") {
         link.set("lift", "relative");
         convert_effects(link);
@@ -216,7 +225,13 @@ fn change_metric(link: &mut Link, _: usize) {
         "ratio" => &[("baseline", "0.06"), ("h", "0.025"), ("sessions", "4")],
         _ => &[("baseline", "0.1")],
     };
-    example.iter().for_each(|&(key, value)| link.set(key, value));
+    let kept = |last: &Link| {
+        let keys = ["baseline", "sd", "h", "sessions", "session_sd"].into_iter();
+        keys.filter_map(|key| Some((key, last.get(key)?.to_owned()))).collect::<Vec<_>>()
+    };
+    let values = last
+        .map_or_else(|| example.iter().map(|&(key, value)| (key, value.into())).collect(), kept);
+    values.into_iter().for_each(|(key, value)| link.set(key, value));
 }
 
 /// Keeps the effect and the margin the same change, now that `lift` has been switched.

@@ -8,7 +8,7 @@ pub fn steps(form: Form, job: Job<Report>) -> AnyView {
     stack(vec![
         next_step(
             "Judging on several metrics?",
-            "Plan them together, starting from this one.",
+            "Plan them together, for one treatment and without CUPED. Power is then an average over the metrics, so the size will differ.",
             move || design(&*job.report()?),
         ),
         next_step(
@@ -48,6 +48,11 @@ fn carried(page: Page, report: &Report) -> Link {
 fn design(report: &Report) -> Option<Link> {
     let (mut link, design) = (carried(Page::Design, report), &report.plan.design);
     let relative = |effect: f64| effect * design.unit() / report.baseline.abs();
+    if let Some(traffic) = number_at(&link, "traffic", 0) {
+        // The other treatments take their share of it.
+        let compared = (report.n_control + report.n_treatment) as f64 / report.n_total as f64;
+        set(&mut link, "traffic", &[traffic * compared]);
+    }
     link.set_list("names", &["Main metric", "Second metric (a copy to edit)"]);
     set(&mut link, "baseline", &[report.baseline; 2]);
     set(&mut link, "effect", &[relative(report.effect); 2]);

@@ -135,13 +135,7 @@ fn allocations(report: &Report) -> Table {
             change(split.total_change),
         ]
     });
-    let headings = [
-        "Treatment share",
-        "Control",
-        "Treatment",
-        "Days, at a fixed daily treatment",
-        "Users in all",
-    ];
+    let headings = ["Treatment share", "Control", "Treatment", "Change in days", "Change in users"];
     let own =
         report.allocations.iter().position(|split| split.share == report.plan.design.test.share);
     highlighted(Table::new(headings).rows(rows), own)
