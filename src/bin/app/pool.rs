@@ -53,6 +53,7 @@ struct Pool {
     /// Whether real workers can start here. Nothing is sent until that is known.
     has_workers: Option<bool>,
     is_watching: bool,
+    is_paused: bool,
 }
 
 thread_local! {
@@ -83,6 +84,18 @@ pub fn open(page: Page) {
                 pool.workers.truncate(if has_workers { MAX_WORKERS } else { 1 });
                 pool.dispatch();
             }
+        });
+    });
+}
+
+/// Sends nothing until the page has drawn what was just published. Busy workers would take the
+/// cores from it, and stretch that drawing into a stutter.
+pub fn pause_for_drawing() {
+    POOL.with_borrow_mut(|pool| pool.is_paused = true);
+    timing::after(0, || {
+        POOL.with_borrow_mut(|pool| {
+            pool.is_paused = false;
+            pool.dispatch();
         });
     });
 }
@@ -122,7 +135,7 @@ impl Pool {
     }
 
     fn dispatch(&mut self) {
-        let Some(has_workers) = self.has_workers else { return };
+        let Some(has_workers) = self.has_workers.filter(|_| !self.is_paused) else { return };
         for queue in &mut self.queues {
             queue.retain(|request| !request.reply.is_canceled());
         }

@@ -1,7 +1,7 @@
 //! The life of a job, whatever its report: started, published, finished, failed or stopped.
 
 use crate::form::Form;
-use crate::pool::Priority;
+use crate::pool::{self, Priority};
 use crate::timing;
 use futures::future::{AbortHandle, Abortable, LocalBoxFuture};
 use leptos::prelude::*;
@@ -100,6 +100,9 @@ impl Run {
         let on_progress = Rc::new(move |progress| self.progress.set(progress));
         let announce = move |stage: Option<&'static str>, warnings: &[String]| {
             let is_headline = self.is_main() && !self.status.read_untracked().is_current;
+            if self.is_main() {
+                pool::pause_for_drawing();
+            }
             self.publish(stage.or(is_headline.then_some("recommendation")), warnings, since);
         };
         let runner = Runner::new(Rc::new(self.priority), on_progress);
