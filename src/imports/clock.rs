@@ -20,14 +20,10 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// In rows per user, a number is a time only if its header says no more than that.
     pub fn choose(table: &Table, import: &mut Import, is_per_user: bool) -> Result<Self> {
-        let guess = table.find(&NAMES[usize::from(is_per_user)..]);
-        let guess = guess.or_else(|| table.first(|column| column.kind == Kind::Date));
-        let by_word = || table.first(|column| !is_per_user && column.has_word(WORDS));
+        let guess = likely_time(table, is_per_user);
         let fits = |column: &Column| column.kind != Kind::Empty;
-        let column =
-            import.optional_column(table, "date", "Day or date", fits, guess.or_else(by_word))?;
+        let column = import.optional_column(table, "date", "Day or date", fits, guess)?;
         let is_numbered = column.is_some_and(|at| are_numbered(&table.columns()[at].values));
         let column = column.map(|column| (column, table.columns()[column].kind));
         Ok(Self { column, labels: Groups::new("times", MAX_LOOKS), times: Vec::new(), is_numbered })
@@ -84,6 +80,13 @@ impl Clock {
             _ => number::write(time),
         }
     }
+}
+
+/// In rows per user, a number is a time only if its header says no more than that.
+pub fn likely_time(table: &Table, is_per_user: bool) -> Option<usize> {
+    (table.find(&NAMES[usize::from(is_per_user)..]))
+        .or_else(|| table.first(|column| column.kind == Kind::Date))
+        .or_else(|| table.first(|column| !is_per_user && column.has_word(WORDS)))
 }
 
 /// "Day 12" as its word and its number.

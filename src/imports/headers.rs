@@ -3,41 +3,10 @@
 //! Every such file has a column of users. With one, each row is a variant. With several, the groups
 //! stand side by side, and the rest of each header names its group: `count_c`, "Visitors B".
 
+use super::audience::{self, counts_people};
+use super::vocabulary::{CONVERSIONS, FILLERS, without};
 use crate::links::Link;
 use crate::tables::{Column, Kind, Row, Table};
-
-const USERS: &[&str] = &[
-    "users",
-    "visitors",
-    "participants",
-    "exposures",
-    "exposed",
-    "n",
-    "count",
-    "sample",
-    "samples",
-];
-pub const PEOPLE: &[&str] = &["users", "visitors"];
-/// Counts of users only where no column of users or of user ids says otherwise.
-const VISITS: &[&str] = &["sessions", "visits", "impressions", "trials", "recipients", "views"];
-/// A usual row with fewer visits than this is one user's, and no group's.
-const FEWEST_VISITS: f64 = 20.0;
-const CONVERSIONS: &[&str] = &["conversions", "conversion", "converted", "conv", "successes"];
-const FILLERS: &[&str] = &[
-    "total",
-    "cumulative",
-    "cum",
-    "daily",
-    "new",
-    "unique",
-    "num",
-    "number",
-    "of",
-    "size",
-    "group",
-];
-pub const RUNNING: &[&str] = &["cumulative", "cum"];
-const GROUPS: &[&str] = &["control", "treatment", "variant", "test", "ctrl"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -74,6 +43,8 @@ pub struct Figure {
     pub metric: String,
     /// The header's words, less those of its group and role, and fillers such as "total".
     pub subject: Vec<String>,
+    /// Of a rate: the column of the count that it only repeats, rounded. Set by vetting.
+    pub repeats: Option<usize>,
 }
 
 pub struct Group {
@@ -90,14 +61,7 @@ pub struct Headers {
 impl Headers {
     /// `None` if the file has rows per user.
     pub fn find(table: &Table, link: &Link) -> Option<Self> {
-        let named = |key: &str| table.find(&[link.get(key).filter(|name| !name.is_empty())?]);
-        if table.unit_column().or(named("unit")).is_some() {
-            return None;
-        }
-        let marks = match named("visitors") {
-            Some(users) => vec![(users, Vec::new())],
-            None => groups(table, USERS, 0.0).or_else(|| groups(table, VISITS, FEWEST_VISITS))?,
-        };
+        let marks = audience::find(table, link)?;
         let group = |(users, mark): &(usize, Vec<&str>)| {
             let is_users = |at: usize| {
                 marks.iter().any(|(users, _)| *users == at) || counts_people(&table.columns()[at])
@@ -128,36 +92,6 @@ pub fn is_named_as_conversions(column: &Column) -> bool {
     column.has_word(CONVERSIONS)
 }
 
-/// "Users", "New visitors" and the like, with no word of what they did.
-pub fn counts_people(column: &Column) -> bool {
-    column.is_measure() && column.has_word(PEOPLE) && without(column, &[PEOPLE, FILLERS]).is_empty()
-}
-
-/// Each column of users, with the words that mark its group.
-fn groups<'a>(table: &'a Table, words: &[&str], fewest: f64) -> Option<Vec<(usize, Vec<&'a str>)>> {
-    let counts_users = |column: &Column| {
-        let is_named = column.has_word(words) && !is_named_as_conversions(column);
-        is_named && column.kind == Kind::Number && column.median >= fewest
-    };
-    let mark = |column: usize| (column, without(&table.columns()[column], &[words, FILLERS]));
-    let (bare, marked): (Vec<_>, Vec<_>) =
-        table.all(counts_users).into_iter().map(mark).partition(|(_, mark)| mark.is_empty());
-    let is_group = |word: &&str| word.chars().count() == 1 || GROUPS.contains(word);
-    let has_groups = marked.iter().any(|(_, mark)| mark.iter().any(is_group));
-    let is_wide =
-        marked.len() > 1 && (has_groups || super::labels::variant_column(table).is_none());
-    let doubt = |&(at, _): &(usize, Vec<&str>)| {
-        let has = |words| table.columns()[at].has_word(words);
-        (!has(PEOPLE), !has(RUNNING), has(&["new"]))
-    };
-    if is_wide { Some(marked) } else { bare.into_iter().min_by_key(doubt).map(|users| vec![users]) }
-}
-
-fn without<'a>(column: &'a Column, lists: &[&[&str]]) -> Vec<&'a str> {
-    let words = column.words().iter().map(String::as_str);
-    words.filter(|word| lists.iter().all(|list| !list.contains(word))).collect()
-}
-
 /// A variance may be missing from every row.
 fn is_figure(column: &Column) -> bool {
     let has_role = ROLES.iter().any(|(_, words)| column.has_word(words));
@@ -172,11 +106,18 @@ fn figure(at: usize, column: &Column, mark: &[&str]) -> Figure {
     let is_rate = *role == Role::Conversions && column.is_named_as_percent();
     let metric = match role {
         Role::Conversions | Role::Rate if mark.is_empty() => column.name.clone(),
-        Role::Conversions | Role::Rate => without(column, &[mark]).join(" "),
-        _ => without(column, &[mark, words, FILLERS]).join(" "),
+        Role::Conversions | Role::Rate => without(column.words(), &[mark]).join(" "),
+        _ => without(column.words(), &[mark, words, FILLERS]).join(" "),
     };
-    let subject = without(column, &[mark, words, FILLERS]).into_iter().map(String::from).collect();
-    Figure { column: at, role: if is_rate { Role::Rate } else { *role }, metric, subject }
+    let subject =
+        without(column.words(), &[mark, words, FILLERS]).into_iter().map(String::from).collect();
+    Figure {
+        column: at,
+        role: if is_rate { Role::Rate } else { *role },
+        metric,
+        subject,
+        repeats: None,
+    }
 }
 
 fn group_name(mark: &[&str], groups: usize) -> String {

@@ -1,20 +1,17 @@
 //! The columns that label a row: its variant, its metric and its experiment.
 
 use super::clock::Clock;
+use super::control::likeliest_control;
 use super::headers::Headers;
 use super::{Import, Occasion};
 use crate::format::quoted;
-use crate::tables::{Column, Groups, Kind, Table, normalised};
+use crate::tables::{Column, Filter, Groups, Kind, Table, normalised};
 use crate::{Error, Result};
 
 const VARIANT_WORDS: &[&str] =
     &["variant", "variation", "arm", "group", "version", "bucket", "treatment", "cell", "recipe"];
 /// Names that may also be a segment's, and so count only after the usual ones.
 const LOOSE_VARIANT_WORDS: &[&str] = &["condition", "promotion", "assignment", "ab", "treated"];
-const CONTROL_NAMES: &[&str] = &[
-    "control", "ctrl", "baseline", "original", "default", "holdout", "old", "existing", "current",
-    "champion", "none", "off", "a", "varianta", "versiona", "groupa", "0", "v0", "false",
-];
 /// Traits that are settled before a test. Any other column might be a result of it.
 const TRAITS: &[&str] =
     &["device", "platform", "browser", "os", "country", "region", "market", "segment"];
@@ -38,33 +35,6 @@ pub fn variant_column(table: &Table) -> Option<usize> {
 
 pub fn is_trait(column: &Column) -> bool {
     column.is_grouping() && column.has_word(TRAITS)
-}
-
-/// The control's position. A wrong guess turns every verdict round, so a weak one gets a warning.
-pub fn choose_control(import: &mut Import, variants: &[String]) -> Result<usize> {
-    let control = import.pick("control", "Control", variants, Some(likeliest_control(variants)))?;
-    if import.guessed("control") && !is_named_as_control(&variants[control]) {
-        let name = quoted(&variants[control]);
-        import
-            .warnings
-            .push(format!("{name} was taken as control. If it is not, choose the control."));
-    }
-    Ok(control)
-}
-
-fn is_named_as_control(variant: &str) -> bool {
-    let name = normalised(variant);
-    name.contains("control") || CONTROL_NAMES.contains(&name.as_str())
-}
-
-/// By its name, else the first in alphabetical order, which no order of rows can change.
-fn likeliest_control(variants: &[String]) -> usize {
-    let rank = |name: &String| {
-        let name = normalised(name);
-        let known = CONTROL_NAMES.iter().position(|known| *known == name);
-        (known.or(name.contains("control").then_some(0)).unwrap_or(CONTROL_NAMES.len()), name)
-    };
-    (0..variants.len()).min_by_key(|&at| rank(&variants[at])).unwrap_or(0)
 }
 
 pub fn likely_variant(table: &Table, clock: &Clock) -> Option<usize> {
@@ -107,7 +77,7 @@ pub fn choose_experiment(
             "The file has {count} experiments; the first, {name}, was read. Choose the experiment."
         ));
     }
-    table.keep_only(column, name);
+    table.narrow(Filter { column, label: name.clone(), keeps: true, reason: None });
     Ok(Some(column))
 }
 

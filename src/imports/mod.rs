@@ -3,15 +3,19 @@
 //! The file wins over any summaries that the link already has, and the link's settings stay.
 
 pub mod arms;
+mod audience;
 mod choices;
 mod clock;
+mod control;
 pub mod design;
 mod headers;
 mod labels;
 pub mod monitor;
 pub mod readout;
 pub mod size;
+mod subtotals;
 mod vetting;
+mod vocabulary;
 
 pub use choices::{Choice, Takes};
 
@@ -81,6 +85,11 @@ pub fn read(
     if occasion == Occasion::NewFile {
         // An answer about one file's 03/04/2026 says nothing about the next file's.
         Convention::ALL.iter().for_each(|convention| import.link.remove(convention.key()));
+        if import.link.get("visitors") == Some("") {
+            import.link.remove("visitors");
+        }
+        // Running totals taken for daily counts would multiply the evidence.
+        import.link.remove("totals");
     }
     import.error = import.read_source(source, progress).err();
     if occasion == Occasion::Command {

@@ -55,8 +55,11 @@ pub struct Column {
     /// Of its numbers; zero if it has none.
     pub min: f64,
     pub max: f64,
+    /// The sampled cells that are not missing.
+    pub filled: usize,
     /// Of its cells' numbers, repeats and all.
     pub median: f64,
+    pub mean: f64,
     /// The decimal marks that its numbers allow.
     pub(super) marks: u8,
     words: Vec<String>,
@@ -69,6 +72,7 @@ impl Column {
         let distinct: Vec<&str> = cells.iter().copied().filter(|text| seen.insert(*text)).collect();
         let readings: Vec<Reading> = distinct.iter().map(|text| cell::number(text)).collect();
         let numbers: Vec<f64> = readings.iter().filter_map(|reading| reading.any()).collect();
+        let (median, mean) = centre(&cells);
         let mut column = Self {
             name: name.into(),
             kind: Kind::Empty,
@@ -79,7 +83,9 @@ impl Column {
             values: distinct.iter().take(VALUES_KEPT).map(|&text| text.into()).collect(),
             min: numbers.iter().copied().reduce(f64::min).unwrap_or(0.0),
             max: numbers.iter().copied().reduce(f64::max).unwrap_or(0.0),
-            median: median(&cells),
+            filled: cells.len(),
+            median,
+            mean,
             marks: readings.iter().fold(ANY_CONVENTION, |marks, reading| marks & reading.allowed()),
             words: words(name),
         };
@@ -116,7 +122,9 @@ impl Column {
     fn is_named_as_id(&self) -> bool {
         let whole = self.words.concat();
         let owner = whole.strip_suffix("id").unwrap_or(&whole);
-        let is_counted = self.kind != Kind::Text && !self.is_whole;
+        // A price index is a measure, but Google Analytics' ids have a decimal point too.
+        let is_counted =
+            self.kind != Kind::Text && !self.is_whole && self.has_word(&["key", "index", "per"]);
         // A `device` of Desktop or Mobile describes users, and does not tell them apart.
         let is_trait = ["device", "location"].contains(&whole.as_str())
             && self.distinct <= VALUES_KEPT
@@ -196,11 +204,13 @@ impl Column {
     }
 }
 
-fn median(cells: &[&str]) -> f64 {
+/// The median and the mean.
+fn centre(cells: &[&str]) -> (f64, f64) {
     let tried = cells.iter().step_by(cells.len() / 200 + 1);
     let mut numbers: Vec<f64> = tried.filter_map(|text| cell::number(text).any()).collect();
     numbers.sort_unstable_by(f64::total_cmp);
-    numbers.get(numbers.len() / 2).copied().unwrap_or(0.0)
+    let mean = numbers.iter().sum::<f64>() / numbers.len().max(1) as f64;
+    (numbers.get(numbers.len() / 2).copied().unwrap_or(0.0), mean)
 }
 
 fn could_be_whole(reading: &Reading) -> bool {
@@ -217,7 +227,7 @@ pub fn normalised(name: &str) -> String {
 }
 
 /// `LocationID` → location, id.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for character in name.chars() {

@@ -142,7 +142,7 @@ impl Layout {
 }
 
 #[inline]
-fn is_totals_label(text: &str) -> bool {
+pub fn is_totals_label(text: &str) -> bool {
     if !matches!(
         text.as_bytes(),
         [b't' | b'T' | b'g' | b'G' | b's' | b'S' | b'o' | b'O', .., b')' | b':' | b'A'..]
@@ -151,15 +151,6 @@ fn is_totals_label(text: &str) -> bool {
     }
     let label = text.split(['(', ':']).next().unwrap_or(text);
     cell::is_one_of(label.trim_end(), TOTALS)
-}
-
-/// "Total", or "All" as in "All devices": the label of a row that sums up other rows.
-pub fn is_subtotal_label(text: &str) -> bool {
-    let mut words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let is_all = words.next().is_some_and(|first| first.eq_ignore_ascii_case("all"))
-        && words.next().is_none_or(|noun| noun.ends_with('s') && !noun.starts_with("other"))
-        && words.next().is_none();
-    is_all || is_totals_label(text)
 }
 
 fn is_value(text: &str) -> bool {

@@ -5,6 +5,7 @@ mod column;
 mod convention;
 pub mod date;
 mod encoding;
+mod filter;
 mod layout;
 mod records;
 mod row;
@@ -13,8 +14,10 @@ mod tally;
 mod units;
 mod workbook;
 
-pub use column::{Column, Kind, normalised};
+pub use column::{Column, Kind, normalised, words};
 pub use convention::Convention;
+pub use filter::Filter;
+pub use layout::is_totals_label;
 pub use row::Row;
 pub use source::Source;
 pub use tally::LeftOut;
@@ -24,7 +27,7 @@ pub use workbook::Workbook;
 use crate::format::count;
 use crate::{Error, Result};
 use encoding::Encoding;
-use layout::{Aside, Layout};
+use layout::Layout;
 use records::{Kept, Record, Text};
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
@@ -52,10 +55,7 @@ pub struct Table<'a> {
     scans: Cell<(u32, u32)>,
     rows: Cell<Option<u64>>,
     tally: RefCell<Tally>,
-    /// The columns in which a label such as "Total" marks a row to leave out.
-    subtotals: RefCell<Vec<usize>>,
-    /// A column, and the one value of it whose rows are read.
-    filter: RefCell<Option<(usize, String)>>,
+    filters: RefCell<Vec<Filter>>,
     /// Each column's conventions, once known.
     conventions: Vec<[Cell<Option<usize>>; Convention::ALL.len()]>,
     assumptions: RefCell<Vec<String>>,
@@ -112,8 +112,7 @@ impl<'a> Table<'a> {
             scans: Cell::new((0, 1)),
             rows: Cell::new(None),
             tally: RefCell::default(),
-            subtotals: RefCell::default(),
-            filter: RefCell::default(),
+            filters: RefCell::default(),
             assumptions: RefCell::default(),
             question: RefCell::default(),
         })
@@ -148,20 +147,14 @@ impl<'a> Table<'a> {
         ranked.min().map(|(_, at)| at)
     }
 
-    /// For a table of sums: later scans leave out rows such as "A, All devices", which would count
-    /// their users twice. The column of `metrics` is spared, as a metric may be called "Total".
-    pub fn leave_out_subtotals(&self, metrics: Option<usize>) {
-        let mut columns = self.all(|column| {
-            let sums = column.values.iter().filter(|text| layout::is_subtotal_label(text)).count();
-            (1..column.values.len()).contains(&sums)
-        });
-        columns.retain(|&column| Some(column) != metrics);
-        self.subtotals.replace(columns);
+    /// Later scans visit only the rows that `filter` lets through.
+    pub fn narrow(&self, filter: Filter) {
+        self.filters.borrow_mut().push(filter);
     }
 
-    /// Later scans visit only the rows that have `value` in `column`.
-    pub fn keep_only(&self, column: usize, value: &str) {
-        self.filter.replace(Some((column, value.into())));
+    /// The first few rows, unfiltered, for a guess that needs the cells of one row together.
+    pub fn opening_rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.first_rows.iter().map(|row| Row { table: self, record: row.record() })
     }
 
     /// Lets progress rise once over `scans` scans.
@@ -181,17 +174,13 @@ impl<'a> Table<'a> {
             (self.progress)((f64::from(done) + fraction) / f64::from(expected.max(done + 1)));
         };
         let mut rows = 0;
-        let (subtotals, filter) = (self.subtotals.borrow(), self.filter.borrow());
+        let filters = self.filters.borrow();
         let mut visit_row = |record: Record| {
             rows += 1;
-            if filter
-                .as_ref()
-                .is_some_and(|(at, kept)| !record.cell(*at).eq_ignore_ascii_case(kept))
-            {
-                return Ok(());
-            }
-            if subtotals.iter().any(|&at| layout::is_subtotal_label(record.cell(at))) {
-                self.tally.borrow_mut().aside(Aside::Totals, record.line);
+            if let Some(filter) = Filter::first_against(&filters, record) {
+                if let Some(reason) = filter.reason {
+                    self.tally.borrow_mut().add(None, reason, "", record.line);
+                }
                 return Ok(());
             }
             let outcome = visit(&Row { table: self, record });

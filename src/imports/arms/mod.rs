@@ -4,10 +4,11 @@ mod summaries;
 mod totals;
 mod users;
 
+use super::Import;
 use super::clock::{self, Clock};
+use super::control::choose_control;
 use super::headers::Headers;
-use super::labels::{choose_control, is_trait};
-use super::{Import, Occasion};
+use super::labels::is_trait;
 use crate::arms::data::conversions;
 use crate::arms::{MAX_ARMS, Metric};
 use crate::format::{count, counted, listed};
@@ -21,11 +22,8 @@ use hashbrown::HashMap;
 
 /// More looks than this would lengthen the link and add nothing to the chart.
 const LOOKS_KEPT: usize = 60;
+
 pub fn read(table: &Table, import: &mut Import) -> Result<()> {
-    if import.occasion == Occasion::NewFile {
-        // Running totals taken for daily counts would multiply the evidence.
-        import.link.remove("totals");
-    }
     let found = match Headers::find(table, &import.link) {
         Some(headers) => summaries::read(table, headers, import)?,
         None => users::read(table, import)?,

@@ -5,9 +5,11 @@ use crate::arms::Metric;
 use crate::arms::data::conversions;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
+use crate::imports::audience::says_running;
 use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
 use crate::imports::labels::variant_column;
 use crate::imports::labels::{METRIC_NAMES, choose_experiment, likely_variant, treatment_group};
+use crate::imports::vocabulary::{PEOPLE, is_deed};
 use crate::summaries::Summary;
 use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
@@ -23,7 +25,6 @@ struct Measure {
 
 pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<Found> {
     let experiment = choose_experiment(table, variant_column(table), import)?;
-    let metric = choose_metric(table, import)?;
     let clock = Clock::choose(table, import, false)?;
     let variant = match headers.groups.len() {
         1 => {
@@ -33,8 +34,9 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
         2 => table.find(&["variant", "variant id", "variant name"]),
         _ => None,
     };
+    headers.vet(table, &[variant, clock.column()], experiment, import)?;
+    let metric = choose_metric(table, import)?;
     let mut taken = vec![clock.column(), variant, experiment, table.find(METRIC_NAMES)];
-    headers.vet(table, &taken, import)?;
     let measures = measures(table, &headers, import)?;
     taken.extend(measures.iter().flat_map(|measure| [Some(measure.users), Some(measure.value.0)]));
     let mut found = Found::new(clock, Segments::choose(table, import, &taken)?);
@@ -77,7 +79,7 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
             "Conversions were worked out from rates, so a rounded rate makes them inexact.";
         import.warnings.push(warning.into());
     }
-    totals::settle(&mut found, import)?;
+    totals::settle(&mut found, says_running(&table.columns()[measures[0].users]), import)?;
     Ok(found)
 }
 
@@ -99,13 +101,19 @@ fn measures(table: &Table, headers: &Headers, import: &mut Import) -> Result<Vec
     let columns = table.columns();
     let mut of_group = |group: &Group| {
         let figures = || group.figures.iter();
-        // Counts come before a rate, which only repeats them rounded.
+        let is_conversions = |figure: &Figure| is_named_as_conversions(&columns[figure.column]);
+        let gives_conversion_rate = |count: usize| {
+            figures().any(|rate| rate.repeats == Some(count) && is_conversions(rate))
+        };
         let rank = |figure: &&Figure| match (figure.role, &columns[figure.column]) {
-            (Role::Conversions, column) if !column.is_whole => 4,
-            (Role::Conversions, column) if is_named_as_conversions(column) => 0,
-            (Role::Mean, _) => 1,
-            (Role::Conversions, _) => 2,
-            _ => 3,
+            (Role::Conversions, column) if !column.is_whole => 7,
+            (Role::Conversions, _) if is_conversions(figure) => 0,
+            (Role::Conversions, _) if gives_conversion_rate(figure.column) => 1,
+            (Role::Rate, _) if is_conversions(figure) => 2,
+            (Role::Mean, _) => 3,
+            (Role::Conversions, column) if is_deed(column.words()) && !column.has_word(PEOPLE) => 4,
+            (Role::Conversions, _) => 5,
+            _ => 6,
         };
         let values =
             || figures().filter(|figure| !matches!(figure.role, Role::Variance | Role::Sd));
@@ -120,6 +128,12 @@ fn measures(table: &Table, headers: &Headers, import: &mut Import) -> Result<Vec
                 format!("Beside {users}, a column of conversions or of averages is needed.");
             Error::at("value", message)
         })?;
+        let metrics = values().filter(|figure| figure.repeats.is_none()).count();
+        if metrics > 1 && (headers.is_side_by_side() || import.guessed("value")) {
+            let name = quoted(&columns[value.column].name);
+            import.warnings.push(format!("The file has {metrics} metrics, and {name} was read."));
+        }
+        group.caution(table, &[value.column], import);
         let spreads =
             || figures().filter(|figure| matches!(figure.role, Role::Variance | Role::Sd));
         let spread = spreads().find(|spread| spread.metric == value.metric);

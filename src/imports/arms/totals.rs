@@ -16,7 +16,8 @@ const TELLING_LOOKS: usize = 3;
 /// One variant's cells in one segment, in order of time.
 type Series = Vec<(Place, Summary)>;
 
-pub fn settle(found: &mut Found, import: &mut Import) -> Result<()> {
+/// `says_running` is what the header of the users says, which comes before what the counts suggest.
+pub fn settle(found: &mut Found, says_running: Option<bool>, import: &mut Import) -> Result<()> {
     let mut series: HashMap<(usize, usize), Series> = HashMap::new();
     for (_, place, cell) in found.in_order() {
         series.entry((place.segment, place.variant)).or_default().push((place, cell));
@@ -32,9 +33,10 @@ pub fn settle(found: &mut Found, import: &mut Import) -> Result<()> {
 
     let seems_cumulative = 10 * falls <= steps && 3 * dips <= steps && last > first;
     let options = [("cumulative", "Running totals"), ("daily", "Each period's new users")];
-    let guess = usize::from(!seems_cumulative);
+    let guess = usize::from(!says_running.unwrap_or(seems_cumulative));
     found.is_cumulative = import.pick_described("totals", "Counts are", &options, guess)? == 0;
-    if import.guessed("totals") && dips == steps && (falls == 0 || found.clock.is_file_order()) {
+    let is_guess = import.guessed("totals") && says_running.is_none();
+    if is_guess && dips == steps && (falls == 0 || found.clock.is_file_order()) {
         import.choices.iter_mut().filter(|c| c.key == "totals").for_each(|c| c.chosen.clear());
         let message = "The counts fall at every look. If they are running totals, give their dates \
                        or put the oldest first; if not, say that they are each period's new users \
@@ -50,7 +52,7 @@ pub fn settle(found: &mut Found, import: &mut Import) -> Result<()> {
                 || steps < (TELLING_LOOKS - 1) * series.len(),
         ),
     };
-    if is_doubtful && import.guessed("totals") {
+    if is_doubtful && is_guess {
         import.warnings.push(format!("{reading} If that is wrong, say how they count (totals)."));
     } else {
         import.notes.push(reading.into());

@@ -5,8 +5,9 @@ mod summaries;
 mod users;
 
 use super::Import;
+use super::control::choose_control;
 use super::headers::Headers;
-use super::labels::{choose_control, matched};
+use super::labels::matched;
 use crate::links::Link;
 use crate::links::monitor::layout::Shape;
 use crate::links::monitor::results::{Metric, Results, check_size};

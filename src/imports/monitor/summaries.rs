@@ -3,6 +3,7 @@
 use super::segments::Segments;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
+use crate::imports::audience::says_running;
 use crate::imports::clock::{self, Clock};
 use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
 use crate::imports::labels::{
@@ -53,7 +54,7 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
     };
     let metric = table.find(METRIC_NAMES);
     let labels = [clock.column(), variant, metric, experiment];
-    headers.vet(table, &labels, import)?;
+    headers.vet(table, &[variant, clock.column()], experiment, import)?;
     let measures = measures(table, &headers, metric.is_some(), import)?;
     let mut segments = Segments::new(table, &labels);
 
@@ -98,6 +99,11 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
         results.metrics.retain(|metric| chosen == 0 || metric.name == options[chosen]);
     }
     results.check()?;
+    if totals::stated(&Keys::new(&import.link)?)?.is_none()
+        && let Some(is_running) = says_running(&table.columns()[headers.groups[0].users])
+    {
+        import.link.set("totals", if is_running { "cumulative" } else { "daily" });
+    }
     // The job settles this too, but only here can a fall be traced to its line.
     let stated = totals::stated(&Keys::new(&import.link)?)?;
     totals::settle(&mut results.clone(), stated, &mut Vec::new())?;
@@ -124,7 +130,7 @@ fn measures(
 ) -> Result<Vec<Vec<Measure>>> {
     let of_group = |group: &Group| {
         let figures = || group.figures.iter();
-        let with = |role: Role| figures().filter(move |figure| figure.role == role);
+        let with = |role: Role| group.with(role);
         let columns = table.columns();
         let stands_alone = with(Role::Conversions).count() + with(Role::Mean).count() == 1;
         let is_value = |figure: &&Figure| match figure.role {
@@ -133,7 +139,7 @@ fn measures(
                     || stands_alone
                     || is_named_as_conversions(&columns[figure.column])
             }
-            Role::Rate => !group.repeats_count(table, figure),
+            Role::Rate => figure.repeats.is_none(),
             role => role == Role::Mean,
         };
         let mut values: Vec<&Figure> = figures().filter(is_value).collect();
@@ -163,6 +169,7 @@ fn measures(
                 "Beside {users} the file needs a column of conversions, or of means and variances."
             )));
         }
+        group.caution(table, &values.iter().map(|value| value.column).collect::<Vec<_>>(), import);
         let measure = |value: &Figure| {
             let spreads = with(Role::Variance).chain(with(Role::Sd));
             let is_own = |spread: &&Figure| {

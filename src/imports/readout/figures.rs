@@ -90,6 +90,10 @@ impl Figures {
         figures.conversions.or(figures.rate).or(figures.mean).map(|_| figures)
     }
 
+    pub fn has_means(&self) -> bool {
+        self.mean.is_some()
+    }
+
     /// Of a table whose columns are the metrics, each with its name.
     pub fn by_column(columns: &[Figure]) -> Vec<(String, Self)> {
         let mut metrics: Vec<(String, Self)> = Vec::new();

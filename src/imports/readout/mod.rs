@@ -8,8 +8,9 @@ mod totals;
 mod z_values;
 
 use super::Import;
+use super::control::choose_control;
 use super::headers::Headers;
-use super::labels::{choose_control, is_same, matched};
+use super::labels::{is_same, matched};
 use crate::format::{quoted, some_of};
 use crate::links::readout::{columns, results};
 use crate::links::{Keys, Link, plan};

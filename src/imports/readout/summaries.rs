@@ -3,8 +3,12 @@
 use super::figures::{Entry, Figures, METRIC, correlation, matrix_columns, optional, whole};
 use super::{Gathered, guess};
 use crate::format::quoted;
-use crate::imports::headers::{Headers, PEOPLE};
+use crate::imports::audience::FEWEST_IN_GROUP;
+use crate::imports::headers::{Figure, Headers};
 use crate::imports::labels::choose_experiment;
+use crate::imports::subtotals::{self, Roles};
+use crate::imports::vetting::leave_out_amounts;
+use crate::imports::vocabulary::PEOPLE;
 use crate::imports::{Import, Occasion};
 use crate::links::Link;
 use crate::links::readout::results::{self, within};
@@ -66,9 +70,11 @@ impl<'a> Layout<'a> {
         }
         let headers = Headers::find(table, link).filter(|all| !all.is_side_by_side())?;
         let (users, figures) = (headers.groups[0].users, &headers.groups[0].figures);
-        // "sessions" may be a metric in rows of users, but "users" is not.
-        let is_summary =
-            table.columns()[variant].is_unique || table.columns()[users].has_word(PEOPLE);
+        // A small "count" may be a metric in rows of users, but "users" is not.
+        let is_summary = table.columns()[variant].is_unique
+            || table.columns()[users].has_word(PEOPLE)
+            || table.columns()[users].mean >= FEWEST_IN_GROUP
+            || link.get("visitors").is_some_and(|name| table.find(&[name]) == Some(users));
         let has_figures = figures.iter().any(|figure| figure.column != variant);
         let (shape, headers) = (Shape::Wide(Vec::new()), Some(headers));
         (is_summary && has_figures).then_some(Self { table, variant, users, shape, headers })
@@ -80,6 +86,11 @@ impl<'a> Layout<'a> {
         let listed = self.metrics()?;
         let names: Vec<String> = listed.iter().map(|metric| metric.0.clone()).collect();
         let chosen = self.choose_metrics(&listed, &repeated_rates, import)?;
+        if let Some(group) = self.headers.as_ref().map(|headers| &headers.groups[0]) {
+            let is_read = |figure: &&Figure| chosen.iter().any(|&at| names[at] == figure.metric);
+            let read: Vec<usize> = group.figures.iter().filter(is_read).map(|f| f.column).collect();
+            group.caution(self.table, &read, import);
+        }
         if let Shape::Long(_, figures) = &mut self.shape {
             figures.matrix = matrix_columns(self.table, &names);
         }
@@ -101,8 +112,8 @@ impl<'a> Layout<'a> {
             for (metric, figures) in self.metrics_in(row, &names, place) {
                 if group.entries[metric].replace(figures.entry(row, users, metric)?).is_some() {
                     return Err(row.error(format!(
-                        "{} comes twice for {}. Keep one row, with the test’s final totals; for \
-                         results day by day, use Monitor.",
+                        "{} comes twice for {}. Keep one row, with the test’s final totals. \
+                         Monitor and Arms read results by day or by segment.",
                         quoted(&names[metric]),
                         quoted(label)
                     )));
@@ -126,14 +137,19 @@ impl<'a> Layout<'a> {
                     .push(format!("The key {key} was ignored: it applies only to {needs}."));
             }
         }
-        let Some(mut headers) = self.headers.take() else {
-            table.leave_out_subtotals(table.find(METRIC));
-            return Ok(Vec::new());
-        };
-        headers.vet(table, &[variant, experiment], import)?;
+        if let Shape::Long(metric, figures) = &self.shape {
+            if !figures.has_means() {
+                leave_out_amounts(table, *metric);
+            }
+            let (counts, titles) = ([Some(self.users), None], &[Some(*metric), experiment]);
+            let roles = Roles { counts, axes: &[variant], titles, prefers_totals: true };
+            subtotals::leave_out(table, &roles)?;
+        }
+        let Some(headers) = &mut self.headers else { return Ok(Vec::new()) };
+        headers.vet(table, &[variant], experiment, import)?;
         let group = &headers.groups[0];
         self.shape = Shape::Wide(Figures::by_column(&group.figures));
-        let repeats = group.figures.iter().filter(|figure| group.repeats_count(table, figure));
+        let repeats = group.figures.iter().filter(|figure| figure.repeats.is_some());
         Ok(repeats.map(|figure| figure.metric.clone()).collect())
     }
 

@@ -2,6 +2,7 @@
 
 use super::{is_date, set};
 use crate::format::{count, counted, percent, quoted};
+use crate::imports::subtotals::{self, Roles};
 use crate::imports::{Import, Occasion};
 use crate::links::size::WINDOW_KEYS;
 use crate::tables::{Column, Kind, Table, date};
@@ -58,7 +59,8 @@ pub fn read(table: &Table, import: &mut Import) -> Result<()> {
     let visitors = import.column(table, "visitors", "Users that day", is_count, guess)?;
     let conversions = conversions_column(table, import)?;
 
-    table.leave_out_subtotals(None);
+    let (counts, axes) = ([Some(visitors), conversions], &[Some(date)]);
+    subtotals::leave_out(table, &Roles { counts, axes, titles: &[], prefers_totals: false })?;
     // Rows of the same day, such as one for each country, add up.
     let mut days = BTreeMap::<i64, [f64; 2]>::new();
     table.scan(|row| {

@@ -1,0 +1,155 @@
+//! Rows of a file of summaries that sum up other rows, and would count their users twice.
+
+use super::labels::is_trait;
+use crate::Result;
+use crate::tables::{Column, Filter, Kind, Table, is_totals_label, words};
+use hashbrown::HashMap;
+
+const ROWS_TRIED: usize = 20_000;
+const MAX_LABEL_COLUMNS: usize = 12;
+const WHOLES: &[&str] = &["all", "everyone", "everybody", "combined", "both"];
+/// What follows "All" in a total, even where it is no plural or stands among variants.
+const WHOLE_NOUNS: &[&str] =
+    &["traffic", "data", "users", "visitors", "variants", "variations", "groups", "arms", "days"];
+/// A user on two devices is one user in the total, which so falls short of its parts.
+const LEAST_SHARE_OF_PARTS: f64 = 0.9;
+
+/// The parts that the columns play.
+pub struct Roles<'a> {
+    /// The users, and perhaps another count that a total must match too.
+    pub counts: [Option<usize>; 2],
+    /// The variant and the time, whose parts are always needed.
+    pub axes: &'a [Option<usize>],
+    /// The metric and the experiment, which may well be called "Total".
+    pub titles: &'a [Option<usize>],
+    /// The page has no use for segments.
+    pub prefers_totals: bool,
+}
+
+struct Line {
+    /// One for each column of labels.
+    labels: Vec<String>,
+    has_gap: Vec<bool>,
+    counts: [f64; 2],
+}
+
+/// How a label's rows compare with their siblings, which differ from them in that label alone.
+#[derive(Default)]
+struct Evidence {
+    rows: usize,
+    families: usize,
+    /// Families of three rows or more, and those of them in which its row looks like the sum.
+    telling: usize,
+    like_sums: usize,
+    exact_sums: usize,
+}
+
+/// Later scans read either the totals or their parts: the parts, if they add up.
+pub fn leave_out(table: &Table, roles: &Roles) -> Result<()> {
+    let is_label = |column: &Column| {
+        is_trait(column) || (column.kind == Kind::Text && !column.is_unique && column.distinct > 1)
+    };
+    let mut columns: Vec<usize> = roles.titles.iter().flatten().copied().collect();
+    let titles = columns.len();
+    for column in roles.axes.iter().flatten().copied().chain(table.all(is_label)) {
+        if !columns.contains(&column) && columns.len() < MAX_LABEL_COLUMNS {
+            columns.push(column);
+        }
+    }
+    let mut lines = Vec::new();
+    table.scan(|row| {
+        if lines.len() < ROWS_TRIED {
+            lines.push(Line {
+                labels: columns.iter().map(|&at| row.text(at).to_ascii_lowercase()).collect(),
+                has_gap: columns.iter().map(|&at| row.is_missing(at)).collect(),
+                counts: roles.counts.map(|at| at.and_then(|at| row.count(at)).unwrap_or(0.0)),
+            });
+        }
+        Ok(())
+    })?;
+    // SQL's ROLLUP empties its last column first.
+    for place in (titles..columns.len()).rev() {
+        for filter in filters(table, &lines, (place, columns[place]), roles) {
+            lines.retain(|line| !filter.excludes(&line.labels[place]));
+            table.narrow(filter);
+        }
+    }
+    Ok(())
+}
+
+fn filters(table: &Table, lines: &[Line], at: (usize, usize), roles: &Roles) -> Vec<Filter> {
+    let (place, column) = at;
+    let (is_axis, values) = (roles.axes.contains(&Some(column)), &table.columns()[column].values);
+    // A sorted file may keep its totals for the end.
+    let named: Vec<String> = values.iter().map(|value| value.to_ascii_lowercase()).collect();
+    let (families, mut evidence) = weigh(lines, place);
+    for label in &named {
+        evidence.entry(label).or_default();
+    }
+    let is_total = |label: &str, seen: &Evidence| {
+        (seen.like_sums >= 2 && 2 * seen.like_sums > seen.telling && !is_axis)
+            || is_named_as_total(label, &named, !is_axis || seen.exact_sums > 0)
+    };
+    let mut totals: Vec<_> =
+        evidence.iter().filter(|(label, seen)| is_total(label, seen)).collect();
+    totals.sort_unstable_by_key(|total| total.0);
+    let filter = |label: &str, keeps, reason| Filter {
+        column,
+        label: label.into(),
+        keeps,
+        reason: Some(reason),
+    };
+    let beats_parts = |seen: &Evidence| {
+        let is_everywhere = seen.rows > 0 && seen.families == families;
+        let parts_suffice = seen.exact_sums == families && seen.rows == families;
+        is_everywhere && (roles.prefers_totals || !parts_suffice)
+    };
+    match totals[..] {
+        _ if totals.len() == evidence.len() => Vec::new(),
+        [(label, seen)] if !is_axis && beats_parts(seen) => {
+            vec![filter(label, true, "parts of a total, which was read instead")]
+        }
+        _ => totals.iter().map(|(label, _)| filter(label, false, "totals")).collect(),
+    }
+}
+
+/// The number of families of two rows or more, and what they show of each label at `place`.
+fn weigh(lines: &[Line], place: usize) -> (usize, HashMap<&str, Evidence>) {
+    let mut families: HashMap<_, Vec<&Line>> = HashMap::new();
+    let mut evidence: HashMap<&str, Evidence> = HashMap::new();
+    for line in lines {
+        families.entry((&line.labels[..place], &line.labels[place + 1..])).or_default().push(line);
+        evidence.entry(&line.labels[place]).or_default().rows += 1;
+    }
+    families.retain(|_, family| family.len() > 1);
+    for family in families.values() {
+        let all = [0, 1].map(|at| family.iter().map(|line| line.counts[at]).sum::<f64>());
+        for line in family {
+            let (own, rest) = (line.counts, [0, 1].map(|at| all[at] - line.counts[at]));
+            let is_near =
+                line.has_gap[place] && (LEAST_SHARE_OF_PARTS * rest[0]..=rest[0]).contains(&own[0]);
+            let is_telling = family.len() > 2 && own[0] > 0.0;
+            let seen = evidence.entry(&line.labels[place]).or_default();
+            seen.families += 1;
+            seen.telling += usize::from(is_telling);
+            seen.like_sums += usize::from(is_telling && (own == rest || is_near));
+            seen.exact_sums += usize::from(own[0] == rest[0]);
+        }
+    }
+    (families.len(), evidence)
+}
+
+/// "Total", a pivot table's "Control Total", or "All devices". "All features" may be a variant.
+fn is_named_as_total(label: &str, others: &[String], takes_any_plural: bool) -> bool {
+    let is_whole = match &words(label)[..] {
+        [word] => WHOLES.contains(&word.as_str()) && (takes_any_plural || word == "all"),
+        [all, noun] if all == "all" => {
+            WHOLE_NOUNS.contains(&noun.as_str())
+                || (takes_any_plural && noun.ends_with('s') && !noun.starts_with("other"))
+        }
+        _ => false,
+    };
+    let sums_up =
+        |(part, last): (&str, &str)| is_totals_label(last) && others.iter().any(|o| o == part);
+    is_whole || is_totals_label(label) || label.rsplit_once(' ').is_some_and(sums_up)
+}
