@@ -33,6 +33,11 @@ impl Reading {
         }
     }
 
+    pub fn largest(self) -> Option<f64> {
+        let Self::Depends(values) = self else { return self.any() };
+        values.into_iter().flatten().max_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
+
     /// A bit for each convention that the cell allows; all of them if it says nothing.
     pub fn allowed(self) -> u8 {
         let Self::Depends(values) = self else { return ANY_CONVENTION };

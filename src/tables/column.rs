@@ -72,17 +72,22 @@ impl Column {
         let distinct: Vec<&str> = cells.iter().copied().filter(|text| seen.insert(*text)).collect();
         let readings: Vec<Reading> = distinct.iter().map(|text| cell::number(text)).collect();
         let numbers: Vec<f64> = readings.iter().filter_map(|reading| reading.any()).collect();
-        let (median, mean) = centre(&cells);
+        let is_whole = readings.iter().all(could_be_whole) && !numbers.is_empty();
+        // Among counts, 2.001 is two thousand and one.
+        let size = |reading: Reading| if is_whole { reading.largest() } else { reading.any() };
+        let sizes = || readings.iter().copied().filter_map(size);
+        let tried = cells.iter().step_by(cells.len() / 200 + 1);
+        let (median, mean) = centre(tried.filter_map(|text| size(cell::number(text))).collect());
         let mut column = Self {
             name: name.into(),
             kind: Kind::Empty,
             is_id: false,
             is_unique: distinct.len() == cells.len(),
-            is_whole: readings.iter().all(could_be_whole) && !numbers.is_empty(),
+            is_whole,
             distinct: distinct.len(),
             values: distinct.iter().take(VALUES_KEPT).map(|&text| text.into()).collect(),
-            min: numbers.iter().copied().reduce(f64::min).unwrap_or(0.0),
-            max: numbers.iter().copied().reduce(f64::max).unwrap_or(0.0),
+            min: sizes().reduce(f64::min).unwrap_or(0.0),
+            max: sizes().reduce(f64::max).unwrap_or(0.0),
             filled: cells.len(),
             median,
             mean,
@@ -205,9 +210,7 @@ impl Column {
 }
 
 /// The median and the mean.
-fn centre(cells: &[&str]) -> (f64, f64) {
-    let tried = cells.iter().step_by(cells.len() / 200 + 1);
-    let mut numbers: Vec<f64> = tried.filter_map(|text| cell::number(text).any()).collect();
+fn centre(mut numbers: Vec<f64>) -> (f64, f64) {
     numbers.sort_unstable_by(f64::total_cmp);
     let mean = numbers.iter().sum::<f64>() / numbers.len().max(1) as f64;
     (numbers.get(numbers.len() / 2).copied().unwrap_or(0.0), mean)

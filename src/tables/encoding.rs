@@ -66,5 +66,10 @@ fn before_last_character(bytes: &[u8]) -> usize {
 pub fn looks_garbled(text: &str) -> bool {
     let is_western_extra = |c: &char| matches!(c, '\u{80}'..='\u{2DC}' | '\u{2013}'..='\u{2122}');
     let extras = text.chars().filter(is_western_extra).count();
-    extras >= 4 && 3 * extras > 2 * text.chars().count()
+    // Pairs of bytes from East Asian code pages come out as symbols, and Japanese kana as ƒ.
+    let is_symbol = |c: &char| is_western_extra(c) && (!c.is_alphabetic() || *c == 'ƒ');
+    let (symbols, length) = (text.chars().filter(is_symbol).count(), text.chars().count());
+    let is_one_sign = text.chars().all(|c| text.starts_with(c));
+    !is_one_sign
+        && ((extras >= 4 && 3 * extras > 2 * length) || (symbols >= 3 && 2 * extras > length))
 }

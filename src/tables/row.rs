@@ -76,12 +76,12 @@ impl<'a> Row<'a> {
 
     fn marked_number(&self, column: usize, is_count: bool) -> Option<f64> {
         let reading = cell::number(self.text(column));
-        if let Reading::Depends([Some(one), Some(other), _]) = reading
+        if let Reading::Depends([Some(_), Some(_), _]) = reading
             && is_count
             && self.table.convention(Convention::DecimalMark, column).get().is_none()
             && self.table.columns[column].marks.count_ones() > 1
         {
-            return Some(if one.abs() > other.abs() { one } else { other });
+            return reading.largest();
         }
         self.resolved(Convention::DecimalMark, column, reading)
             .or_else(|| self.unread(column, "not a number"))

@@ -112,7 +112,8 @@ fn names_in_an_old_code_page_get_a_warning_and_western_accents_do_not() {
         let file = [name, b",other\n1,0\n0,1\n0,0\n1,1\n"].concat();
         run_with_file("design?effect=0.1&reps=1000", file).unwrap()["warnings"].to_string()
     };
-    // "Покупка" in Windows-1251, and "créée" in Windows-1252.
+    // "Покупка" in Windows-1251, "購入ボタン" in Shift JIS, and "créée" in Windows-1252.
     assert!(warnings(b"\xCF\xEE\xEA\xF3\xEF\xEA\xE0").contains("Save the file as UTF-8"));
+    assert!(warnings(b"\x8D\x77\x93\xFC\x83\x7B\x83\x5E\x83\x93").contains("garbled"));
     assert!(!warnings(b"cr\xE9\xE9e").contains("garbled"));
 }

@@ -139,3 +139,13 @@ fn a_table_of_frequencies_is_not_read_as_single_conversions() {
         assert!(refusal(page, file).contains("a row for yes and a row for no"), "{page}");
     }
 }
+
+#[test]
+fn points_between_thousands_do_not_make_users_seem_few() {
+    let plain = "variant,users,orders,clicks\nA,10000,500,900\nB,10000,560,950\n";
+    let german = plain.replace(',', ";").replace("10000", "10.000");
+    for page in PAGES {
+        assert_reads_as(page, &german, plain);
+        assert_reads_as(page, &german.replace("users", "sessions"), plain);
+    }
+}
