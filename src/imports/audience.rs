@@ -3,7 +3,7 @@
 use super::Import;
 use super::clock::likely_time;
 use super::headers::is_named_as_conversions;
-use super::labels::variant_column;
+use super::labels::{is_trait, variant_column};
 use super::vocabulary::{self, FILLERS, PEOPLE, RUNNING, without};
 use crate::Result;
 use crate::format::quoted;
@@ -23,13 +23,23 @@ const USERS: &[&str] = &[
     "samples",
 ];
 /// Beside one of `USERS`, these still leave it everyone in the test.
-const WHO: &[&str] =
-    &["user", "visitor", "participant", "distinct", "assigned", "enrolled", "bucketed", "tested"];
+const WHO: &[&str] = &[
+    "user",
+    "visitor",
+    "participant",
+    "distinct",
+    "assigned",
+    "enrolled",
+    "bucketed",
+    "tested",
+    "eligible",
+];
 const RECIPIENTS: &[&str] = &["recipients", "sent", "sends", "delivered", "trials"];
 /// One user may have several of these.
 pub const VISITS: &[&str] = &["sessions", "visits", "impressions", "views"];
 /// A usual row with fewer than this is one user's, and no group's.
 pub const FEWEST_IN_GROUP: f64 = 20.0;
+const FEW_ROWS: usize = 100;
 const GROUPS: &[&str] = &["control", "treatment", "variant", "test", "ctrl"];
 
 /// A column of users, with the words that mark its group.
@@ -45,16 +55,22 @@ pub fn find<'a>(table: &'a Table, link: &Link) -> Option<Vec<Marked<'a>>> {
         return Some(vec![(users, Vec::new())]);
     }
     let has_flags = table.first(|column| column.kind == Kind::Binary && !column.is_id).is_some();
+    let has_segments = table.first(is_trait).is_some();
     // Many small segments pull the median down, but then the outcome is no yes or no.
     let is_large = |column: &Column| {
-        column.median >= FEWEST_IN_GROUP || (column.mean >= FEWEST_IN_GROUP && !has_flags)
+        let has_long_tail = column.mean >= FEWEST_IN_GROUP && has_segments && !has_flags;
+        column.median >= FEWEST_IN_GROUP || has_long_tail
+    };
+    // A small "count" beside a yes or no, row after row, is each user's own.
+    let is_of_group = |column: &Column| {
+        column.has_word(PEOPLE) || is_large(column) || !has_flags || column.filled <= FEW_ROWS
     };
     let guessed = || {
         by_name(table, RECIPIENTS, &is_large)
             .or_else(|| by_name(table, VISITS, &is_large))
-            .or_else(|| Some(vec![(largest_count(table)?, Vec::new())]))
+            .or_else(|| Some(vec![(largest_count(table).filter(|_| is_grid(table))?, Vec::new())]))
     };
-    by_name(table, USERS, &|_| true)
+    by_name(table, USERS, &is_of_group)
         .or_else(|| guessed().filter(|_| link.get("visitors") != Some("")))
 }
 
@@ -97,11 +113,6 @@ pub fn offer(table: &Table, users: usize, import: &mut Import) -> Result<()> {
     Ok(())
 }
 
-/// Whether the header of `users` says that they are running totals, or a day's own.
-pub fn says_running(users: &Column) -> Option<bool> {
-    Some(users.has_word(RUNNING)).filter(|&is_running| is_running || users.has_word(&["daily"]))
-}
-
 fn by_name<'a>(
     table: &'a Table,
     words: &[&str],
@@ -119,22 +130,33 @@ fn by_name<'a>(
     if marked.len() > 1 && (has_groups || variant_column(table).is_none()) {
         return Some(marked);
     }
+    let has_running_figures = table.first(|c| c.has_word(RUNNING) && !counts_people(c)).is_some();
     let doubt = |(at, mark): &Marked| {
         let has = |words| table.columns()[*at].has_word(words);
-        (has(&["new"]), !mark.is_empty(), !has(PEOPLE), !has(RUNNING))
+        (has(&["new"]), !mark.is_empty(), !has(PEOPLE), has(RUNNING) != has_running_figures)
     };
-    bare.into_iter().min_by_key(doubt).map(|(users, _)| vec![(users, Vec::new())])
+    // Beside a larger count, such as sign-ups, the active users are an outcome.
+    let is_everyone = |(at, mark): &Marked| mark.is_empty() || largest_count(table) == Some(*at);
+    bare.into_iter().filter(is_everyone).min_by_key(doubt).map(|(at, _)| vec![(at, Vec::new())])
 }
 
 /// A table with just one row for each variant and time holds summaries, whatever its headers.
+fn is_grid(table: &Table) -> bool {
+    variant_column(table).is_some_and(|at| Some(table.columns()[at].filled) == full_grid(table))
+}
+
+/// Of the columns that could count people.
 fn largest_count(table: &Table) -> Option<usize> {
-    let (variant, rows) = (variant_column(table)?, full_grid(table)?);
     let is_count = |column: &Column| {
-        let is_amount = column.is_money() || vocabulary::is_amount(column.words(), &[]);
-        column.is_measure() && column.is_whole && column.median >= FEWEST_IN_GROUP && !is_amount
+        let words = column.words();
+        let is_other = column.is_money()
+            || column.has_word(VISITS)
+            || column.has_word(&["event", "events"])
+            || (vocabulary::is_amount(words, words) && !column.is_named(&["units"]));
+        column.is_measure() && column.is_whole && column.median >= FEWEST_IN_GROUP && !is_other
     };
-    let counts = table.all(is_count).into_iter().filter(|&at| at != variant).rev();
+    let labels = [variant_column(table), likely_time(table, false)];
+    let counts = table.all(is_count).into_iter().filter(|&at| !labels.contains(&Some(at))).rev();
     let mean = |at: &usize| table.columns()[*at].mean;
-    let largest = counts.max_by(|a, b| mean(a).total_cmp(&mean(b)));
-    largest.filter(|_| table.columns()[variant].filled == rows)
+    counts.max_by(|a, b| mean(a).total_cmp(&mean(b)))
 }

@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::format::quoted;
 use crate::imports::Import;
+use crate::imports::vocabulary::is_deed;
 use crate::links::monitor::results::MAX_LOOKS;
 use crate::links::number;
 use crate::tables::{Column, Groups, Kind, Row, Table, date, normalised};
@@ -84,9 +85,15 @@ impl Clock {
 
 /// In rows per user, a number is a time only if its header says no more than that.
 pub fn likely_time(table: &Table, is_per_user: bool) -> Option<usize> {
+    // "Retained on day 7" is an outcome.
+    let is_time = |column: &Column| {
+        column.has_word(WORDS) && !(column.is_numeric() && is_deed(column.words()))
+    };
     (table.find(&NAMES[usize::from(is_per_user)..]))
         .or_else(|| table.first(|column| column.kind == Kind::Date))
-        .or_else(|| table.first(|column| !is_per_user && column.has_word(WORDS)))
+        .or_else(|| {
+            table.first(|column| !is_per_user && (is_time(column) || column.has_word(&["since"])))
+        })
 }
 
 /// "Day 12" as its word and its number.

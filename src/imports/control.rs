@@ -6,13 +6,12 @@ use crate::format::quoted;
 use crate::tables::{normalised, words};
 
 /// These mark a control as its whole name, and less surely as a word of it.
-const WORDS: &[&str] = &[
-    "control", "ctrl", "baseline", "original", "default", "holdout", "old", "existing", "current",
-    "champion",
-];
+const WORDS: &[&str] = &["control", "ctrl", "baseline", "original", "holdout", "champion"];
+/// As a word of a name, these may describe a treatment too: "Annual by default".
+const HINTS: &[&str] = &["default", "old", "existing", "current"];
 const SWITCHES: &[&str] = &["none", "off", "false"];
 /// The first of a series. Beside "Home page", "Variant A" is more likely a treatment.
-const FIRSTS: &[&str] = &["a", "varianta", "versiona", "groupa", "0", "v0"];
+const FIRSTS: &[&str] = &["a", "varianta", "variationa", "versiona", "groupa", "0", "v0"];
 
 /// From the surest to the weakest, each with its position in its list.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +19,7 @@ enum Sign {
     Name(usize),
     Word(usize),
     Switch(usize),
+    LeadingHint,
     First(usize),
     Fragment,
     Nothing,
@@ -52,7 +52,7 @@ fn is_surely_control(variants: &[String], control: usize) -> bool {
         Sign::First(_) => others.map(|other| normalised(other)).all(|other| {
             other.starts_with(&name[..name.len() - 1]) && other.len() <= name.len() + 1
         }),
-        Sign::Fragment | Sign::Nothing => false,
+        Sign::LeadingHint | Sign::Fragment | Sign::Nothing => false,
     }
 }
 
@@ -62,9 +62,12 @@ fn sign(variant: &str) -> Sign {
     let is_word = |known: &&str| {
         words.iter().any(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()) == *known)
     };
-    (among(WORDS).map(Sign::Name))
+    let hint = words.iter().position(|word| HINTS.contains(&word.as_str()));
+    let has_fragment = hint.is_some() || name.contains("control");
+    (among(&[WORDS, HINTS].concat()).map(Sign::Name))
         .or(WORDS.iter().position(is_word).map(Sign::Word))
         .or(among(SWITCHES).map(Sign::Switch))
+        .or((hint == Some(0)).then_some(Sign::LeadingHint))
         .or(among(FIRSTS).map(Sign::First))
-        .unwrap_or(if name.contains("control") { Sign::Fragment } else { Sign::Nothing })
+        .unwrap_or(if has_fragment { Sign::Fragment } else { Sign::Nothing })
 }

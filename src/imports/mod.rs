@@ -4,6 +4,7 @@
 
 pub mod arms;
 mod audience;
+mod cautions;
 mod choices;
 mod clock;
 mod control;
@@ -11,6 +12,7 @@ pub mod design;
 mod headers;
 mod labels;
 pub mod monitor;
+mod rates;
 pub mod readout;
 pub mod size;
 mod subtotals;

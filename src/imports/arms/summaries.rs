@@ -5,7 +5,6 @@ use crate::arms::Metric;
 use crate::arms::data::conversions;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
-use crate::imports::audience::says_running;
 use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
 use crate::imports::labels::variant_column;
 use crate::imports::labels::{METRIC_NAMES, choose_experiment, likely_variant, treatment_group};
@@ -79,7 +78,7 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
             "Conversions were worked out from rates, so a rounded rate makes them inexact.";
         import.warnings.push(warning.into());
     }
-    totals::settle(&mut found, says_running(&table.columns()[measures[0].users]), import)?;
+    totals::settle(&mut found, headers.groups[0].says_running(table), import)?;
     Ok(found)
 }
 

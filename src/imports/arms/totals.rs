@@ -16,7 +16,7 @@ const TELLING_LOOKS: usize = 3;
 /// One variant's cells in one segment, in order of time.
 type Series = Vec<(Place, Summary)>;
 
-/// `says_running` is what the header of the users says, which comes before what the counts suggest.
+/// `says_running` is what the headers say, which comes before what the counts suggest.
 pub fn settle(found: &mut Found, says_running: Option<bool>, import: &mut Import) -> Result<()> {
     let mut series: HashMap<(usize, usize), Series> = HashMap::new();
     for (_, place, cell) in found.in_order() {

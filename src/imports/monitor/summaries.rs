@@ -3,7 +3,6 @@
 use super::segments::Segments;
 use crate::format::{count, counted, quoted};
 use crate::imports::Import;
-use crate::imports::audience::says_running;
 use crate::imports::clock::{self, Clock};
 use crate::imports::headers::{Figure, Group, Headers, Role, is_named_as_conversions};
 use crate::imports::labels::{
@@ -100,7 +99,7 @@ pub fn read(table: &Table, mut headers: Headers, import: &mut Import) -> Result<
     }
     results.check()?;
     if totals::stated(&Keys::new(&import.link)?)?.is_none()
-        && let Some(is_running) = says_running(&table.columns()[headers.groups[0].users])
+        && let Some(is_running) = headers.groups[0].says_running(table)
     {
         import.link.set("totals", if is_running { "cumulative" } else { "daily" });
     }

@@ -1,6 +1,7 @@
 //! Files for the readout page: rows of users or sessions, summaries, or z-values.
 
 mod figures;
+mod groups;
 mod guess;
 mod rows;
 mod summaries;

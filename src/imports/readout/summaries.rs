@@ -1,11 +1,12 @@
 //! Tables that are already summaries: the output of the page's SQL, or figures from a spreadsheet.
 
 use super::figures::{Entry, Figures, METRIC, correlation, matrix_columns, optional, whole};
+use super::groups::{Group, pooled};
 use super::{Gathered, guess};
-use crate::format::quoted;
+use crate::format::{quoted, some_of};
 use crate::imports::audience::FEWEST_IN_GROUP;
 use crate::imports::headers::{Figure, Headers};
-use crate::imports::labels::choose_experiment;
+use crate::imports::labels::{choose_experiment, is_trait};
 use crate::imports::subtotals::{self, Roles};
 use crate::imports::vetting::leave_out_amounts;
 use crate::imports::vocabulary::PEOPLE;
@@ -18,8 +19,10 @@ use crate::readout::experiment::{Cell, Variant};
 use crate::readout::{MAX_METRICS, MAX_VARIANTS};
 use crate::tables::{Column, Groups, Row, Table};
 use crate::{Error, Result};
+use std::collections::BTreeMap;
 
 const USERS: &[&str] = &["users", "visitors", "n", "sample size", "participants", "count"];
+const MAX_PARTS: usize = 10_000;
 
 pub struct Layout<'a> {
     table: &'a Table<'a>,
@@ -35,15 +38,6 @@ enum Shape {
     Long(usize, Box<Figures>),
     /// A row for each variant.
     Wide(Vec<(String, Figures)>),
-}
-
-/// What a variant's rows say of it.
-#[derive(Clone, Default)]
-struct Group {
-    users: f64,
-    rows: Option<f64>,
-    repeated: Option<f64>,
-    entries: Vec<Option<Entry>>,
 }
 
 /// A table's metrics, with the position of the one that each is adjusted by.
@@ -69,15 +63,14 @@ impl<'a> Layout<'a> {
             });
         }
         let headers = Headers::find(table, link).filter(|all| !all.is_side_by_side())?;
-        let (users, figures) = (headers.groups[0].users, &headers.groups[0].figures);
+        let users = headers.groups[0].users;
         // A small "count" may be a metric in rows of users, but "users" is not.
         let is_summary = table.columns()[variant].is_unique
             || table.columns()[users].has_word(PEOPLE)
             || table.columns()[users].mean >= FEWEST_IN_GROUP
             || link.get("visitors").is_some_and(|name| table.find(&[name]) == Some(users));
-        let has_figures = figures.iter().any(|figure| figure.column != variant);
         let (shape, headers) = (Shape::Wide(Vec::new()), Some(headers));
-        (is_summary && has_figures).then_some(Self { table, variant, users, shape, headers })
+        is_summary.then_some(Self { table, variant, users, shape, headers })
     }
 
     pub fn read(mut self, import: &mut Import) -> Result<()> {
@@ -94,7 +87,9 @@ impl<'a> Layout<'a> {
         if let Shape::Long(_, figures) = &mut self.shape {
             figures.matrix = matrix_columns(self.table, &names);
         }
-        let (mut labels, mut groups) = (Groups::new("variants", MAX_VARIANTS), Vec::<Group>::new());
+        let (mut labels, mut parts) = (Groups::new("variants", MAX_VARIANTS), BTreeMap::new());
+        let mut traits = self.table.all(|column| is_trait(column) && !column.is_numeric());
+        traits.retain(|&column| column != self.variant);
         let [place, rows, repeated, crossed] =
             ["place", "row_count", "repeated", "crossed"].map(|name| self.table.find(&[name]));
         let mut crossed_users = None;
@@ -102,9 +97,9 @@ impl<'a> Layout<'a> {
             let Some(label) = row.label(self.variant) else { return Ok(()) };
             let users = whole(row, Some(self.users))?;
             let users = users.ok_or_else(|| row.error("The number of users is missing."))?;
-            let at = labels.index(label)?;
-            groups.resize(groups.len().max(at + 1), Group::default());
-            let group = &mut groups[at];
+            let segment: Vec<String> = traits.iter().map(|&at| row.text(at).into()).collect();
+            within("variant", parts.len(), MAX_PARTS, "segments of variants or more")?;
+            let group: &mut Group = parts.entry((labels.index(label)?, segment)).or_default();
             group.entries.resize(names.len(), None);
             group.users = group.users.max(users);
             (group.rows, group.repeated) = (whole(row, rows)?, whole(row, repeated)?);
@@ -113,7 +108,7 @@ impl<'a> Layout<'a> {
                 if group.entries[metric].replace(figures.entry(row, users, metric)?).is_some() {
                     return Err(row.error(format!(
                         "{} comes twice for {}. Keep one row, with the test’s final totals. \
-                         Monitor and Arms read results by day or by segment.",
+                         Monitor and Arms read results day by day. If a column splits the users, call it “segment”.",
                         quoted(&names[metric]),
                         quoted(label)
                     )));
@@ -121,6 +116,11 @@ impl<'a> Layout<'a> {
             }
             Ok(())
         })?;
+        if parts.len() > labels.names().len() {
+            let names = traits.iter().map(|&at| quoted(&self.table.columns()[at].name)).collect();
+            import.notes.push(format!("The rows for each {} were added up.", some_of(names)));
+        }
+        let groups = pooled(parts.into_iter().map(|((variant, _), part)| (variant, part)));
         write(import, &listed, &chosen, labels.names(), &groups, crossed_users)
     }
 

@@ -75,7 +75,7 @@ fn a_row_of_money_among_rows_of_conversions_is_left_out() {
 #[test]
 fn a_count_with_an_unfamiliar_name_gets_a_warning() {
     for page in PAGES {
-        for name in ["value", "sales", "takings"] {
+        for name in ["value", "sales", "takings", "total_paid"] {
             let found = assert_reads_as(page, &PLAIN.replace("conversions", name), PLAIN);
             assert_warns(&found, &format!("Read as counts of users: “{name}”"));
         }
@@ -103,6 +103,10 @@ fn repeats_and_settings_are_no_metrics() {
         for (name, a, b, why) in [
             ("Total Conversions", "3000", "3900", "more than once"),
             ("Traffic %", "50%", "50%", "describes the test"),
+            ("% change", "0%", "11%", "describes the test"),
+            ("Lift vs control (%)", "0", "11", "describes the test"),
+            ("% of traffic", "90%", "10%", "describes the test"),
+            ("p-value", "1", "0.01", "describes the test"),
             ("Weight", "50", "50", "describes the test"),
             ("Month", "3", "3", "describes the test"),
             ("Chance to beat baseline (%)", "1%", "99%", "describes the test"),
@@ -147,5 +151,35 @@ fn points_between_thousands_do_not_make_users_seem_few() {
     for page in PAGES {
         assert_reads_as(page, &german, plain);
         assert_reads_as(page, &german.replace("users", "sessions"), plain);
+    }
+}
+
+#[test]
+fn purchases_give_way_to_purchasers() {
+    let file = "variant,users,n_orders,n_buyers\nA,10000,1900,1000\nB,10000,2400,1110\n";
+    for page in PAGES {
+        assert_warns(&assert_reads_as(page, file, PLAIN), "more than once");
+    }
+}
+
+#[test]
+fn a_rate_between_two_steps_is_not_tested_over_all_users() {
+    let counts = "variant,users,opens,clicks\nA,10000,2000,400\nB,10000,1800,400\n";
+    let file = "variant,users,opens,clicks,CTOR %\nA,10000,2000,400,20%\nB,10000,1800,400,22.2%\n";
+    let alone = "variant,users,cart to purchase rate\nA,10000,30%\nB,10000,32%\n";
+    for page in PAGES {
+        assert_warns(&assert_reads_as(page, file, counts), "is a share of “opens”");
+        assert_warns(&read(page, alone), "a share of something else");
+    }
+}
+
+#[test]
+fn a_deed_is_a_metric_though_it_speaks_of_time_or_money() {
+    for name in
+        ["paid_on_time", "viewed_price", "net_new_subscribers", "day_7_retained", "plan change"]
+    {
+        for page in PAGES {
+            assert_reads_as(page, &PLAIN.replace("conversions", name), PLAIN);
+        }
     }
 }

@@ -47,6 +47,8 @@ fn a_control_is_known_by_a_whole_word_of_its_name() {
         for (control, other) in [("Original page,", "Variant A,"), ("Original,", "New controls,")] {
             assert_silent(&assert_reads_as(page, &named(control, other), PLAIN), "as control");
         }
+        let hinted = named("Variant A,", "Variant B (annual by default),");
+        assert_warns(&assert_reads_as(page, &hinted, PLAIN), "was taken as control");
         assert_warns(&read(page, &named("Home page,", "Variant A,")), "was taken as control");
         assert_warns(&read(page, &named("Original,", "New control,")), "was taken as control");
     }

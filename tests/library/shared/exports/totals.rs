@@ -8,7 +8,7 @@ const BY_DEVICE: &str = "variant,device,users,conversions\n\
 
 #[test]
 fn subtotals_do_not_count_their_users_twice() {
-    for total in ["Total", "(all)", "All devices", "All traffic", "Everyone", "", "NULL", "Alle"] {
+    for total in ["Total", "(all)", "All devices", "All traffic", "Everyone", "", "NULL"] {
         let file = format!("{BY_DEVICE}A,{total},10000,1000\nB,{total},10000,1110\n");
         assert_warns(&assert_reads_as("monitor", &file, PLAIN), "2 rows: totals");
         assert_warns(&assert_reads_as("readout", &file, PLAIN), "4 rows: parts of a total");
@@ -49,12 +49,11 @@ fn a_rollup_over_two_columns_counts_each_user_once() {
 
 #[test]
 fn the_total_is_read_where_segments_overlap() {
-    for total in ["All Users", ""] {
-        let file = BY_DEVICE.replace("3000", "3500")
-            + &format!("A,{total},10000,1000\nB,{total},10000,1110\n");
-        for page in PAGES {
-            assert_warns(&assert_reads_as(page, &file, PLAIN), "4 rows: parts of a total");
-        }
+    let file =
+        BY_DEVICE.replace("3000", "3500") + "A,All Users,10000,1000\nB,All Users,10000,1110\n";
+    for page in PAGES {
+        assert_warns(&assert_reads_as(page, &file, PLAIN), "4 rows: parts of a total");
+        assert!(refusal(page, &file.replace("All Users", "NULL")).contains("totals or a segment"));
     }
 }
 
@@ -69,11 +68,17 @@ fn a_total_without_parts_is_kept() {
 
 #[test]
 fn a_segment_or_variant_that_only_resembles_a_total_is_kept() {
-    let unknown = format!("{BY_DEVICE}A,,500,50\nB,,500,50\n");
-    assert_reads_as("monitor", &unknown, "variant,users,conversions\nA,10500,1050\nB,10500,1160\n");
+    for (label, users, a, b) in
+        [("", 500, 50, 50), ("Combined", 500, 50, 50), ("US", 10_000, 1000, 1110)]
+    {
+        let file = format!("{BY_DEVICE}A,{label},{users},{a}\nB,{label},{users},{b}\n");
+        let (users, a, b) = (10_000 + users, 1000 + a, 1110 + b);
+        let summed = format!("variant,users,conversions\nA,{users},{a}\nB,{users},{b}\n");
+        assert_reads_as("monitor", &file, &summed);
+    }
     let three = format!("{PLAIN}C,10100,1200\n").replace("A,", "Control,");
     for page in PAGES {
-        let file = three.replace("B,", "All features,");
+        let file = three.replace("B,", "All users,");
         assert_reads_as(page, &file, &three);
     }
 }
@@ -93,15 +98,23 @@ fn a_header_says_whether_users_are_running_totals() {
         assert_reads_as(page, &ramp, &summed);
         let mixed = file("Cumulative users", [(1_000, 120), (2_000, 100), (3_000, 110)]);
         assert!(refusal(page, &mixed).contains("fall"), "{page}");
+        let flat = file("users", [(1_000, 100), (1_000, 200), (1_000, 300)]);
+        let flat = flat.replace("conversions", "cumulative conversions");
+        assert_warns(&read(page, &flat), "If the users are each day's own");
     }
 }
 
 #[test]
-fn the_monitor_adds_up_segments_and_does_not_take_them_for_looks() {
+fn segments_are_added_up_and_not_taken_for_looks() {
     // Two groups of 100 with means 1 and 3 and variance 1: (198 + 200) / 199 = 2.
     let file = "variant,country,users,mean,variance\nA,ES,100,1,1\nA,FR,100,3,1\nB,ES,100,2,1\nB,FR,100,4,1\n";
-    assert_reads_as("monitor", file, "variant,users,mean,variance\nA,200,2,2\nB,200,3,2\n");
-    assert!(refusal("monitor", &file.replace("country", "shop front")).contains("“shop front”"));
+    for page in ["monitor", "readout"] {
+        assert_reads_as(page, file, "variant,users,mean,variance\nA,200,2,2\nB,200,3,2\n");
+        assert_reads_as(page, BY_DEVICE, PLAIN);
+        assert!(
+            refusal(page, &file.replace("country", "shop front")).contains("call it “segment”")
+        );
+    }
 }
 
 #[test]
@@ -121,4 +134,25 @@ fn a_dip_or_a_reversed_order_does_not_turn_running_totals_into_daily_counts() {
     let named = file(&[("Wed", 3_000), ("Tue", 2_000), ("Mon", 1_000)]);
     assert!(refusal("arms", &named).contains("fall at every look"));
     assert_eq!(last_users(&read("arms?totals=daily", &named)), 6_000.0);
+}
+
+#[test]
+fn a_total_under_any_name_is_known_by_its_sum() {
+    let parts = BY_DEVICE.replace("3000", "3017");
+    let file = format!("{parts}A,Alle,10017,1000\nB,Alle,10017,1110\n");
+    for page in ["monitor", "arms"] {
+        assert_reads_as(page, &file, &parts);
+    }
+}
+
+#[test]
+fn a_footer_is_no_variant() {
+    for footer in ["Difference,0,110", "Average,10000,1055", "All,20000,2110"] {
+        for page in PAGES {
+            assert_warns(
+                &assert_reads_as(page, &format!("{PLAIN}{footer}\n"), PLAIN),
+                "1 row: totals",
+            );
+        }
+    }
 }

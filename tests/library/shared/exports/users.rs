@@ -19,10 +19,15 @@ fn the_users_in_the_test_are_told_from_other_counts_of_users() {
 #[test]
 fn each_users_sessions_do_not_make_a_row_a_summary() {
     let row = |user: usize, variant: &str, hit| format!("{variant},{},{hit}", 1 + user % 7);
-    let file = users("variant,sessions,converted", row);
-    for link in ["monitor?metrics=converted", "arms", "readout?metrics=converted"] {
-        assert_reads_as(link, &file, &plain_users());
+    for header in ["variant,sessions,converted", "variant,cnt,converted"] {
+        for link in ["monitor?metrics=converted", "arms", "readout?metrics=converted"] {
+            assert_reads_as(link, &users(header, row), &plain_users());
+        }
     }
+    let row = |user: usize, variant: &str, hit| format!("{variant},{},{hit}", 20 + user % 7);
+    let busy = users("variant,sessions,revenue", row);
+    assert!(refusal("arms", &busy).contains("(visitors=)"));
+    assert_reads_as("arms?visitors=", &busy, &plain_users());
 }
 
 #[test]
@@ -61,6 +66,13 @@ fn users_are_found_under_other_names() {
         let analytics = "variant,Sessions,New users,Active users,conversions\n\
                          A,15000,4000,10000,1000\nB,15000,4400,10000,1110\n";
         assert_reads_as(page, analytics, PLAIN);
+        for everyone in ["eligible_users", "signups"] {
+            let file = PLAIN.replace("users,conversions", &format!("{everyone},active_users"));
+            assert_reads_as(page, &file, PLAIN);
+        }
+        assert!(
+            refusal(page, &PLAIN.replace("conversions", "new_users")).contains("Beside “users”")
+        );
     }
 }
 
