@@ -8,6 +8,7 @@ import { existsSync } from "node:fs";
 const EXAMPLE = "design?baseline=0.489,0.23,0.156,0.047,0.032&requires=2:1,3:1,4:1,5:4";
 const PAPER = `${EXAMPLE}&effect=0.1&reps=30000`;
 const REPLICATES = 10_000;
+const PAIRS = 11;
 // The NumPy version that the targets were set against. It is timed too where it is at hand.
 const REFERENCE = process.env.LIFTGAUGE_REFERENCE ?? "../shared/reference/design_numpy.py";
 
@@ -15,19 +16,47 @@ const REFERENCE = process.env.LIFTGAUGE_REFERENCE ?? "../shared/reference/design
 const metrics = (count, reps) => `design?baseline=${Array(count).fill(0.1)}&effect=0.1&reps=${reps}`;
 
 /**
+ * Milliseconds to the recommendation for a power that differs with `run`.
+ * @param {Bench} bench
+ * @param {import("@playwright/test").Page} page
+ * @param {number} run
+ */
+function changePower(bench, page, run) {
+  const power = page.getByRole("textbox", { name: "Average power" });
+  return bench.measure(page, "recommendation", () => power.fill(String(80.01 + run / 100)));
+}
+
+/**
+ * The median time of `link` over that of `base`. They take turns, since a shared machine's speed drifts.
+ * @param {Bench} bench
+ * @param {string} link
+ * @param {string} base
+ * @param {number[]} [workers] For each of the two.
+ */
+async function timeOver(bench, link, base, workers = []) {
+  const page = await bench.open(link, { workers: workers[0] });
+  const basePage = await bench.open(base, { workers: workers[1] });
+  const ratio = await bench.median(
+    PAIRS,
+    async (run) => (await changePower(bench, page, run)) / (await changePower(bench, basePage, run)),
+  );
+  await Promise.all([page.close(), basePage.close()]);
+  return ratio;
+}
+
+/**
  * The median time of each stage over several changes of the power, and the longest task.
  * @param {Bench} bench
  * @param {string} link
- * @param {{workers?: number, runs?: number}} [options]
+ * @param {number} runs
  */
-async function timed(bench, link, { workers, runs = 5 } = {}) {
-  const page = await bench.open(link, { workers });
-  const power = page.getByRole("textbox", { name: "Average power" });
+async function timed(bench, link, runs) {
+  const page = await bench.open(link);
   /** @type {Record<string, number[]>} */
   const times = { recommendation: [], contours: [], bootstrap: [] };
   const longestTask = await bench.longestTask(page, async () => {
     for (let run = 0; run < runs; run++) {
-      await bench.measure(page, "recommendation", () => power.fill(String(80.01 + run / 100)));
+      await changePower(bench, page, run);
       for (const stage in times) times[stage].push((await bench.lastMeasure(page, stage)) ?? NaN);
     }
   });
@@ -81,7 +110,7 @@ async function peakMemory(bench, action) {
 
 /** @param {Bench} bench */
 export default async function (bench) {
-  const paper = await timed(bench, `${PAPER}&bootstrap=${REPLICATES}`, { runs: 15 });
+  const paper = await timed(bench, `${PAPER}&bootstrap=${REPLICATES}`, 15);
   const replicate = (paper.bootstrap - paper.contours) / REPLICATES;
   for (const { name, recommendation, replicate: perReplicate, targets } of await baselines(bench)) {
     bench.compare("Recommendation, 30,000 repetitions", paper.recommendation, name, recommendation, targets?.[0]);
@@ -89,27 +118,24 @@ export default async function (bench) {
   }
   bench.figure("Check and contours, over the recommendation", paper.contours / paper.recommendation, "×", { atMost: 2 });
 
-  const usual = await timed(bench, `${EXAMPLE}&effect=0.1`);
+  const example = `${EXAMPLE}&effect=0.1`;
+  const usual = await timed(bench, example, 5);
   bench.figure("Recommendation, default 200,000 repetitions", usual.recommendation, "ms");
-  /** @param {string} link @param {{workers?: number, runs?: number}} [options] */
-  const took = async (link, options) => (await timed(bench, link, { runs: 3, ...options })).recommendation;
-  const long = `${EXAMPLE}&effect=0.1&reps=2000000&flat=2`;
-  const [one, two] = [await took(long, { workers: 1 }), await took(long, { workers: 2 })];
-  bench.compare("Two workers, 2,000,000 repetitions", two, "one worker", one, 1.6);
-  bench.figure("Ten times the repetitions", two / (await took(`${EXAMPLE}&effect=0.1&flat=2`, { workers: 2 })), "×", { atMost: 12 });
+  const [short, long] = [`${example}&flat=2`, `${example}&flat=2&reps=2000000`];
+  bench.figure("One worker over two, 2,000,000 repetitions", await timeOver(bench, long, long, [1, 2]), "×", { atLeast: 1.6 });
+  bench.figure("Ten times the repetitions", await timeOver(bench, long, short, [2, 2]), "×", { atMost: 12 });
   for (const [effect, users] of [[0.003, "14 million"], [0.2, "3,500"]]) {
-    const ratio = (await took(`${EXAMPLE}&effect=${effect}`)) / usual.recommendation;
+    const ratio = await timeOver(bench, `${EXAMPLE}&effect=${effect}`, example);
     bench.figure(`${users} users a group, over 13,500`, ratio, "×", { atMost: 1.5 });
   }
-  const jagged = await took("design?baseline=0.3,0.2,0.15,0.1,0.05&effect=0.8");
-  bench.figure("180 users a group (each size simulated), over 13,500", jagged / usual.recommendation, "×");
+  const jagged = await timeOver(bench, "design?baseline=0.3,0.2,0.15,0.1,0.05&effect=0.8", example);
+  bench.figure("180 users a group (each size simulated), over 13,500", jagged, "×", { atMost: 1.5 });
 
-  const five = await took(metrics(5, 300_000));
-  const twenty = await timed(bench, metrics(20, 300_000), { runs: 3 });
   // Four times the metrics, and ln 20 / ln 5 for the logarithm.
-  bench.figure("20 metrics, over 5", twenty.recommendation / five, "×", { atMost: 7.4 });
+  bench.figure("20 metrics, over 5", await timeOver(bench, metrics(20, 300_000), metrics(5, 300_000)), "×", { atMost: 7.4 });
   const memory = await peakMemory(bench, async () => (await bench.open(metrics(20, 300_000))).close());
   bench.figure("Memory at 20 metrics and 300,000 repetitions", memory, "MB", { atMost: 1024 });
+  const twenty = await timed(bench, metrics(20, 300_000), 3);
   const longest = Math.max(paper.longestTask, usual.longestTask, twenty.longestTask);
   bench.figure("Longest task on the main thread (0 if under 50 ms)", longest, "ms", { atMost: 50 });
 }
