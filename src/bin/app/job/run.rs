@@ -8,7 +8,11 @@ use leptos::prelude::*;
 use liftgauge::jobs::{Progress, Runner};
 use liftgauge::links::Link;
 use liftgauge::{Error, Result};
+use std::cell::Cell;
 use std::rc::Rc;
+
+/// The least time between two moves of the progress bar. Drawing it takes a core from the workers.
+const PROGRESS_MS: f64 = 200.0;
 
 pub type Input = Box<dyn Fn() -> Option<Link> + Send + Sync>;
 
@@ -97,7 +101,13 @@ impl Run {
 
     fn begin(self, link: Link, begin: &Begin, since: f64) {
         self.reset();
-        let on_progress = Rc::new(move |progress| self.progress.set(progress));
+        let moved_at = Cell::new(timing::now());
+        let on_progress = Rc::new(move |progress| {
+            if timing::now() - moved_at.get() >= PROGRESS_MS {
+                moved_at.set(timing::now());
+                self.progress.set(progress);
+            }
+        });
         let announce = move |stage: Option<&'static str>, warnings: &[String]| {
             let is_headline = self.is_main() && !self.status.read_untracked().is_current;
             if self.is_main() {
