@@ -6,6 +6,7 @@ pub mod conventions;
 mod critical;
 pub mod curves;
 mod design;
+mod group;
 pub mod job;
 pub mod keys;
 mod metric;

@@ -46,14 +46,11 @@ fn study(cases: &[Case], tests: u32) -> Vec<String> {
             println!("| {data:?} | {:?} | no effect can be detected |", [control, treatment]);
             continue;
         };
-        // The page takes CUPED's slope as known. Its error counts once a fall halves the values.
-        let is_slope_felt = data == Data::Cuped && number(&detectable["effect"]) < -0.5;
-        let most = noise + if is_slope_felt { 0.04 } else { 0.02 };
         let sized =
             recommended(data, &history, &format!("{split}&effect={}", detectable["effect"]));
         let powers = [&detectable, &sized.unwrap()].map(|plan| {
             let power = real_power(data, &history, plan, tests);
-            if (power - 0.8).abs() > most {
+            if (power - 0.8).abs() > 0.02 + noise {
                 failures.push(format!("{data:?}: {power} at {plan}"));
             }
             100.0 * power
