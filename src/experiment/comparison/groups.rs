@@ -145,6 +145,19 @@ impl Comparison {
         })
     }
 
+    /// Of the treatment's mean less `ratio` times control's. A kurtosis is at least the skewness squared.
+    pub(super) fn least_kurtosis(&self, ratio: f64) -> f64 {
+        let (mut variance, mut fourth) = (0.0, 0.0);
+        for Stratum { groups, weight, .. } in self.strata() {
+            for (group, factor) in groups.iter().zip([ratio * weight, *weight]) {
+                let own = factor * factor * group.variance_of_mean();
+                variance += own;
+                fourth += own * own * group.skewness * group.skewness / group.users;
+            }
+        }
+        fourth / (variance * variance)
+    }
+
     /// The evidence against a true relative lift of `lift`, standard normal if that is the truth.
     /// It falls as `lift` rises; zero tests for any effect, and a margin tests a guardrail.
     pub fn z(&self, lift: f64) -> f64 {

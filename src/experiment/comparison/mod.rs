@@ -8,6 +8,7 @@
 mod averages;
 mod cells;
 mod groups;
+mod likelihood;
 mod ranges;
 mod rates;
 mod score;

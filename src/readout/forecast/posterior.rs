@@ -1,8 +1,7 @@
 //! The true lift, given the prior and a test.
 //!
 //! A posterior mean is right on average among tests picked for their results, winners included,
-//! which the observed lift is not. The likelihood of a lift is exp(−z²/2), with the comparison's own
-//! z against that lift, so it is as lopsided as rare events and long tails make it.
+//! which the observed lift is not.
 
 use super::prior::Prior;
 use crate::experiment::Metric;
@@ -31,19 +30,25 @@ impl Estimate {
             comparison.lift_range(2.0)?;
         }
         let prior = Prior { centre: metric.sign() * prior.centre, ..prior };
-        let ln_density = |lift: f64| {
-            let z = comparison.z(lift);
-            prior.ln_density(lift) - 0.5 * z * z
-        };
+        let by_test = |lift: f64| prior.ln_density(lift) - 0.5 * comparison.z(lift).powi(2);
         let reach = REACH + 10.0 * observed.abs();
         let limits = [if has_floor { -1.0 } else { -reach }, reach];
         let error = comparison.standard_error() / control.abs();
         let [low, high] = [prior.centre.min(observed), prior.centre.max(observed)];
         let narrow = error.min(prior.scale);
         // The mass lies at the prior's centre, at the observed lift, or at a compromise between.
-        let between = roots::minimum(|lift| -ln_density(lift), low, high, 0.1 * narrow);
+        let between = roots::minimum(|lift| -by_test(lift), low, high, 0.1 * narrow);
         let peaks = [(prior.centre, prior.scale), (observed, error), (between, narrow)];
-        let (mean, interval) = summarise(&ln_density, &edges(&peaks, limits))?;
+        let edges = edges(&peaks, limits);
+        let (mut mean, mut interval) = summarise(&by_test, &edges)?;
+        let with_tail =
+            |lift: f64| prior.ln_density(lift) + comparison.ln_likelihood_with_tail(lift);
+        if comparison.has_tail()
+            && let Some((own, [from, to])) = summarise(&with_tail, &edges)
+        {
+            // Alone, its range is a little short where a small group has the long tail.
+            (mean, interval) = (own, [from.min(interval[0]), to.max(interval[1])]);
+        }
         // A lopsided likelihood can carry the mean a hair past either end, which would read as a fault.
         Some(Self { control, observed, lift: mean.clamp(low, high), interval })
     }

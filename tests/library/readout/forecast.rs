@@ -83,9 +83,10 @@ fn winners_overstate_the_truth_as_gelman_and_carlin_found() {
     }
 }
 
-/// Draws true lifts from the prior and tests from them, and judges the forecasts of the winners.
+/// Draws true lifts from the prior and tests from them, and checks that the winners' ranges cover. Returns
+/// the mean error of their observed lifts, that of their forecasts, and its standard error.
 #[track_caller]
-fn assert_calibrated(case: Case, winners: usize) {
+fn errors_of_winners(case: Case, winners: usize) -> [f64; 3] {
     let (mut stream, mut errors, mut covered, mut raw) = (stream(2, &[]), Vec::new(), 0.0, 0.0);
     while errors.len() < winners {
         let truth = true_lift(Prior::DEFAULT, &mut stream);
@@ -112,11 +113,15 @@ fn assert_calibrated(case: Case, winners: usize) {
         raw / count,
         covered / count
     );
-    // A known fault, which docs/methods/segments.md explains: long tails are shrunk a little too far.
-    let too_far = if matches!(case.data, Data::Revenue(_)) { 0.03 * raw / count } else { 0.0 };
-    assert!((-3.0 * error - too_far..3.0 * error).contains(&bias), "{bias} ± {error}");
     assert!(raw / count > 6.0 * error, "the observed lifts should be biased");
     assert_near(covered / count, COVERAGE, 3.0 * standard_error(COVERAGE, count));
+    [raw / count, bias, error]
+}
+
+#[track_caller]
+fn assert_calibrated(case: Case, winners: usize) {
+    let [_, bias, error] = errors_of_winners(case, winners);
+    assert!(bias.abs() < 3.0 * error, "{bias} ± {error}");
 }
 
 #[test]
@@ -134,6 +139,18 @@ fn the_forecast_is_calibrated_at_length() {
     assert_calibrated(Case::new(Data::Rate(0.01), 18_000, 2_000), 10_000);
     assert_calibrated(Case::new(Data::Revenue(0.03), 20_000, 20_000), 4_000);
     assert_calibrated(Case::new(Data::Revenue(0.03), 18_000, 2_000), 4_000);
+    assert_calibrated(Case::new(Data::Normal(1.5), 180, 20), 4_000);
+}
+
+/// Three moments of so few values do not fix the likelihood. docs/methods/segments.md states the limit.
+#[test]
+#[ignore = "the table of docs/methods/segments.md"]
+fn a_small_group_with_a_long_tail_leaves_under_a_twentieth_of_the_overstatement_at_length() {
+    let sixty_buyers = Case::new(Data::Revenue(0.03), 2_000, 18_000);
+    for case in [sixty_buyers, Case::new(Data::Lognormal(1.0, 1.0), 900, 100)] {
+        let [raw, bias, _] = errors_of_winners(case, 4_000);
+        assert!(bias.abs() < raw / 20.0, "{bias} of {raw}");
+    }
 }
 
 #[test]
