@@ -1,8 +1,11 @@
 //! Segments, third moments, values from before the test, and percentiles, against plain sums.
 
 use super::{Person, experiment, people, reading};
-use crate::support::{assert_near, real_file};
+use crate::support::{
+    assert_near, assert_warns, experiment_of, real_file, run_with_file, standard_error,
+};
 use liftgauge::experiment::{Cell, Experiment, Segment, percentile};
+use liftgauge::numerics::random::{stream, uniform};
 
 fn segments<'a>(experiment: &'a Experiment, by: &str) -> &'a [Segment] {
     &experiment.splits.iter().find(|split| split.by == [by]).unwrap().segments
@@ -139,6 +142,31 @@ fn a_percentile_is_of_all_rows_with_users_as_clusters() {
         assert_near(cell.sd.unwrap(), expected.sd.unwrap(), 1e-9);
     }
     assert_eq!(found.sample.unwrap().metrics[0].rows.len(), 5_000);
+}
+
+#[test]
+fn past_three_million_rows_a_percentile_is_of_half_the_users_and_says_so() {
+    use std::fmt::Write;
+    let (users, stream) = (302_000, &mut stream(5, &[]));
+    let (mut file, mut treated) = (String::from("user_id,variant,load\n"), Vec::new());
+    for user in 0..users {
+        let (own, start) = (9_000.0 * uniform(stream), format!("{user},{},", ["A", "B"][user % 2]));
+        for _ in 0..10 {
+            let load = (own + 1_000.0 * uniform(stream)) as u32;
+            writeln!(file, "{start}{load}").unwrap();
+            treated.extend((user % 2 == 1).then_some(load));
+        }
+    }
+    let report = run_with_file("readout?v=2&quantile=0.9", &file).unwrap();
+    assert_warns(&report, "a random 50% of the users");
+    let found = experiment_of(report["link"].as_str().unwrap());
+    let (group, rank) = (&found.totals()[1], treated.len() * 9 / 10);
+    assert_eq!(group.users, 151_000.0);
+    // A user's rows lie close together, so the error is nearly that of one value each: √(p(1 − p)/n)
+    // over the density of 1 in 9,000. Rows that are apart by up to 1,000 take a tenth off it.
+    let (cell, error) = (group.cells[0], 0.9 * 9_000.0 * standard_error(0.9, 75_500.0));
+    assert_near(cell.standard_error(), error, 0.15 * error);
+    assert_near(cell.mean.unwrap(), f64::from(*treated.select_nth_unstable(rank).1), 3.0 * error);
 }
 
 #[test]

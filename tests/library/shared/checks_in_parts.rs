@@ -6,6 +6,7 @@ use crate::support::{experiment_of, standard_error};
 use liftgauge::experiment::checks::{self, Check, Level};
 use liftgauge::experiment::{Cell, Experiment};
 use liftgauge::numerics::random::stream;
+use rand_distr::{Binomial, Distribution};
 
 fn of(experiment: &Experiment, name: &str) -> Option<Check> {
     checks::run(experiment).into_iter().find(|check| check.check == name)
@@ -78,6 +79,28 @@ fn a_mismatch_that_is_everywhere_blames_no_place() {
         "stretch of days",
     );
     assert_eq!(of(&by_day(&[[5000, 4990, 500, 470]; 5]), "mismatch_source"), None);
+}
+
+#[test]
+fn a_loss_that_is_even_is_seldom_blamed_on_a_segment_or_a_day() {
+    let (tests, stream) = (2_000, &mut stream(4, &[]));
+    let mut split = |users: u32| {
+        let treated = Binomial::new(users.into(), 0.485).unwrap().sample(stream) as u32;
+        [users - treated, treated]
+    };
+    // So slight a mismatch that the rest would pass once any large part is taken out.
+    let mut blamed = [0.0; 2];
+    for _ in 0..tests {
+        let segments = by_browser([9_000, 2_000, 2_000, 4_000].map(&mut split));
+        let days = by_day(&[2_500; 7].map(&mut split).map(|[a, b]| [a, b, a / 10, b / 10]));
+        for (count, experiment) in blamed.iter_mut().zip([segments, days]) {
+            let check = of(&experiment, "mismatch_source");
+            *count += f64::from(check.is_some_and(|check| check.level == Level::Warning));
+        }
+    }
+    println!("blamed of {tests}: {blamed:?}");
+    let most = 0.005 + 3.0 * standard_error(0.005, tests.into());
+    assert!(blamed.iter().all(|count| count / f64::from(tests) < most), "{blamed:?}");
 }
 
 #[test]
