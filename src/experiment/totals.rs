@@ -117,17 +117,22 @@ pub fn add_up(experiment: &mut Experiment) -> Result<()> {
         return Err(Error::at("totals", message));
     }
     let kinds = experiment.kinds();
-    accumulate(&mut experiment.looks.iter_mut().map(|look| &mut look.groups), &kinds);
+    accumulate(experiment.looks.iter_mut().map(|look| &mut look.groups).collect(), &kinds);
     for segment in experiment.splits.iter_mut().flat_map(|split| &mut split.segments) {
-        accumulate(&mut segment.looks.iter_mut(), &kinds);
+        accumulate(segment.looks.iter_mut().collect(), &kinds);
     }
     experiment.record.was_daily = true;
     Ok(())
 }
 
 /// A day that lacks a metric in one variant is left out of all, so that they cover the same days.
-/// Its own look stays incomplete.
-fn accumulate(days: &mut dyn Iterator<Item = &mut Vec<Group>>, kinds: &[Kind]) {
+/// Its own look stays incomplete. Averages that never have a spread are pooled without one.
+fn accumulate(days: Vec<&mut Vec<Group>>, kinds: &[Kind]) {
+    let has_spread = |metric: usize| {
+        let mut cells = days.iter().flat_map(|day| day.iter()).map(|group| group.cells[metric]);
+        cells.any(|cell| cell.users > 1.0 && cell.sd.is_some())
+    };
+    let have_spreads: Vec<bool> = (0..kinds.len()).map(has_spread).collect();
     let mut totals: Vec<Group> = Vec::new();
     for day in days {
         totals.resize(day.len(), Group::new(0.0, vec![Cell::EMPTY; kinds.len()]));
@@ -136,7 +141,7 @@ fn accumulate(days: &mut dyn Iterator<Item = &mut Vec<Group>>, kinds: &[Kind]) {
             let has_means = day.iter().all(|group| group.cells[metric].mean.is_some());
             for (total, group) in totals.iter_mut().zip(day.iter_mut()) {
                 let (total, cell) = (&mut total.cells[metric], &mut group.cells[metric]);
-                if is_complete {
+                if is_complete || (has_means && !have_spreads[metric]) {
                     *total = total.plus(cell, kind);
                     *cell = *total;
                 } else if !has_means {

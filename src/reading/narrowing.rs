@@ -1,18 +1,51 @@
-//! Narrows a file of several experiments to one.
+//! Narrows the files to one experiment, and to the time in which it ran.
 
 use super::account::Role;
 use super::desk::{Desk, named, plainly};
+use super::layouts::columns;
 use super::roles::control::by_label;
 use super::roles::{labels, user, variant};
 use super::summaries::audience;
 use super::words::{EXPERIMENT, Wording};
 use crate::format::quoted;
-use crate::tables::{Filter, Groups, Kind, Table};
+use crate::tables::{Column, Filter, Groups, Kind, Table};
 use crate::{Error, Result};
 
 const MAX_EXPERIMENTS: usize = 5_000;
 
+const BEFORE: &str = "pre before prior pretest preperiod vorher antes avant до";
+const DURING: &str = "during während durante pendant";
+const AFTER: &str = "post after posttest nachher después depois après после";
+const PERIOD: &str = "period test experiment exp treatment launch phase";
+
 pub async fn narrow(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<()> {
+    to_experiment(tables, desk).await?;
+    for table in tables {
+        to_test_period(table, desk).await?;
+    }
+    Ok(())
+}
+
+/// Rows that are labelled as from before the test would dilute its effect.
+async fn to_test_period(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<()> {
+    let label = |column: &Column, list: &str| {
+        column.values.iter().find(|label| label.without(&[PERIOD]).is_just(list)).cloned()
+    };
+    let columns = desk.free(table, |c| (2..=3).contains(&c.distinct) && label(c, BEFORE).is_some());
+    let Some(column) = columns.into_iter().find(|&at| has_other_variant(table, at, desk)) else {
+        return Ok(());
+    };
+    let own = &table.columns()[column];
+    let after = label(own, DURING).and(label(own, AFTER));
+    for label in label(own, BEFORE).into_iter().chain(after) {
+        let reason = Some("labelled as from before or after the test");
+        table.narrow(Filter { column, label, keeps: false, reason });
+    }
+    desk.assign(table, column, Role::Ignored);
+    table.resample().await
+}
+
+async fn to_experiment(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<()> {
     let columns: Vec<Option<usize>> = tables.iter().map(|table| column(table, desk)).collect();
     let Some((table, column)) = tables.iter().zip(&columns).find_map(|(t, at)| Some((t, (*at)?)))
     else {
@@ -52,15 +85,19 @@ pub async fn narrow(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<()>
 
 /// Under such a header may instead stand the variants, where nothing else names them.
 fn column(table: &Table, desk: &Desk) -> Option<usize> {
-    let columns =
+    let candidates =
         desk.free(table, |column| column.is_just(EXPERIMENT) && column.kind != Kind::Date);
-    columns.into_iter().find(|&at| {
+    let variants = columns::find(table, desk).unwrap_or_default();
+    candidates.into_iter().filter(|at| !variants.contains(at)).find(|&at| {
         let column = &table.columns()[at];
-        let ranked = variant::ranked(table, user::by_name(table, desk), None, desk);
-        let has_other = named(table, &desk.options.variant).flatten().is_some()
-            || ranked.iter().any(|&(points, other)| other != at && points >= variant::SURE)
-            || audience::sides(table, desk).is_some();
         let names_variants = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
-        column.distinct == 1 || (has_other && !names_variants)
+        column.distinct == 1 || (!names_variants && has_other_variant(table, at, desk))
     })
+}
+
+fn has_other_variant(table: &Table, at: usize, desk: &Desk) -> bool {
+    let ranked = variant::ranked(table, user::by_name(table, desk), None, desk);
+    named(table, &desk.options.variant).flatten().is_some()
+        || ranked.iter().any(|&(points, other)| other != at && points >= variant::SURE)
+        || audience::sides(table, desk).is_some()
 }

@@ -24,7 +24,7 @@ pub const COVARIATE: &str = "device platform browser os country region market se
 /// These describe users, or place a row in time or in a list.
 pub const TRAIT: &str = "age ageof* gender sex city state zip* postcode channel source medium \
     language locale location tenure app tier category weekday dow hour month year quarter alter \
-    geschlecht edad idade género sexo sexe âge возраст пол город";
+    geschlecht edad idade género sexo sexe âge возраст пол город età yaş umur usia 年龄 年齢 性别";
 pub const TIME: &str = "time date day week period look t tag woche día dia jour semana semaine \
     день неделя";
 /// Dates in a user's life that say nothing of when they came into the test.
@@ -33,17 +33,30 @@ pub const BEFORE: &str = "pre before prior preperiod pretest baseline previous p
     histor* recency vorher antes avant";
 pub const REMARK: &str = "note* comment* remark* column";
 
-pub const PEOPLE: &str = "users visitors";
-pub const VISITS: &str = "sessions visits impressions views pageviews";
+/// Only plurals, which head a count and no id.
+macro_rules! people {
+    () => {
+        "users visitors uv nutzer besucher usuarios usuários visitantes utilisateurs visiteurs \
+         utenti visitatori pengguna pengunjung kullanıcılar ziyaretçi* пользователи пользователей \
+         посетители посетителей 用户数* 访客* 访问人数* ユーザー数* 訪問者*"
+    };
+}
+pub const PEOPLE: &str = people!();
+pub const USERS: &str =
+    concat!(people!(), " participants exposures exposed n count cnt sample samples denominator");
+pub const VISITS: &str = "sessions visits impressions views pageviews pv sitzungen besuche \
+    impressionen sesiones sessões visitas impresiones impressões visites показы просмотры сессии \
+    визиты 曝光* 浏览量* セッション*";
 pub const CONVERSIONS: &str = "conver* conv konver* конверс* successes numerator";
 pub const RUNNING: &str = "cumulative cum kumul* acumul* cumul*";
 pub const FILLERS: &str = "total cumulative cum daily new unique num number of size group samp pop";
-pub const LABELS: &str = "id name key type nr label is flag";
+pub const LABELS: &str = "id name key type nr number label is flag";
 
+pub const CURRENCY: &str = "currency ccy währung moneda moeda devise валюта 币种 通貨";
 pub const MONEY: &str = "revenue gmv profit income aov arpu mrr arr ltv earnings gross turnover \
     umsatz ingresos receita vendas ventas faturamento выручка 收入 売上";
 /// These name an amount only as the last word: "watch time", but not "first time orders".
-pub const AMOUNTS: &str = "amount spend spent cost price margin time duration seconds minutes \
+pub const AMOUNTS: &str = "amount spend spent cost budget price margin time duration seconds minutes \
     hours pageviews sessions items units quantity squares sumsq";
 /// A user's rows of these are averaged, and of those added up.
 pub const AVERAGED: &str = "time duration latency load ms lcp ttfb rating score rate avg mean";
@@ -52,6 +65,8 @@ pub const DEEDS: &str = "user* visitor* unique* conv* successes numerator order*
     bought paid pay* customer* transaction* checkout* cart* sign* regist* subscri* unsub* click* \
     open* bounc* lead* book* install* download* activ* engag* retain* retention return* churn* \
     cancel* complet* submi* start* upgrad* trial* respon* repl* refund* goal* join*";
+/// Deeds that undo a sale.
+pub const REVERSALS: &str = "refund* cancel* return* chargeback* fail* declin* void*";
 pub const NEGATION: &str = "no not non without didn none never failed failure* nicht kein* ohne \
     sin sem não sans pas не нет без 未";
 /// The likeliest to be what a test is about.
@@ -127,7 +142,12 @@ pub trait Wording {
     fn is_setting(&self, is_count: bool) -> bool {
         let is_bare = self.without(&[SETTINGS, VERDICTS, BESIDE_SETTINGS]).is_empty();
         let could_be_deed = is_count || self.terms().last().is_some_and(|last| last == "rate");
-        (self.says(SETTINGS) && is_bare) || (self.says(VERDICTS) && (is_bare || !could_be_deed))
+        let is_traffic =
+            self.says("pct percent") && self.without(&[BESIDE_SETTINGS]).is_just(VARIANT);
+        is_traffic
+            || self.says("significant")
+            || (self.says(SETTINGS) && is_bare)
+            || (self.says(VERDICTS) && (is_bare || !could_be_deed))
     }
 }
 

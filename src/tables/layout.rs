@@ -252,9 +252,11 @@ fn header_position(records: &[Kept], width: usize) -> usize {
 
 /// A first row that holds values, and no more words than the rows below it, is itself data.
 fn is_header(first: Record, rows: &[Kept]) -> bool {
-    // “Yes” and “No” may head columns of numbers.
+    // “Yes” and “No” may head columns of numbers, and so may the 0 and 1 of a cross table.
+    let is_cross_table = first.width() == 3 && [first.cell(1), first.cell(2)] == ["0", "1"];
     let heads_numbers = |at: usize| {
-        cell::boolean(first.cell(at)).is_some()
+        let is_count = |row: &Kept| row.record().cell(1).len() > 1;
+        (cell::boolean(first.cell(at)).is_some() || (is_cross_table && rows.iter().all(is_count)))
             && rows.iter().all(|row| cell::plain(row.record().cell(at)).is_some())
     };
     let names = words(first) + (0..first.width()).filter(|&at| heads_numbers(at)).count();

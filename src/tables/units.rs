@@ -8,7 +8,7 @@ use crate::{Error, Result};
 use hashbrown::HashMap;
 
 /// 96 bits of an id's hash. Among ten million ids, two share them with a chance of 1e-15. Ids are
-/// text, so 007 and 7 are two users.
+/// text, so 007 and 7 are two users. But 7.0 is 7, as a column with gaps is written by pandas.
 #[derive(Clone, Copy)]
 pub struct Id {
     pub(super) hash: u64,
@@ -18,7 +18,11 @@ pub struct Id {
 impl Id {
     #[inline]
     pub fn of(text: &str) -> Self {
-        fingerprint(text.as_bytes())
+        fingerprint(text.strip_suffix(".0").unwrap_or(text).as_bytes())
+    }
+
+    pub fn hash(self) -> u64 {
+        self.hash
     }
 }
 

@@ -6,14 +6,16 @@ use super::scenarios::Scenarios;
 use super::summaries;
 use super::{columns, joined, query, traffic, users, z_values};
 use crate::experiment::Experiment;
+use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
 use crate::reading::narrowing;
 use crate::reading::roles::clock::{self, Clock};
 use crate::reading::roles::{self, user, variant};
 use crate::reading::summaries::audience::{self, Side};
+use crate::reading::summaries::figures::{self, Figure, Holds};
 use crate::reading::summaries::shape::Summaries;
-use crate::reading::summaries::{figures, vetting};
+use crate::reading::summaries::vetting;
 use crate::reading::users::sheet::Unit;
 use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Kind, Table};
@@ -37,6 +39,11 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
             format!("“{layout}” is not a choice. Use history or daily."),
         ));
     }
+    for table in &*tables {
+        desk.assign(table, row_numbers(table, desk), Role::Support);
+    }
+    let joinable = joined::set_aside_notes(tables, desk);
+    let tables = &mut tables[..joinable];
     narrowing::narrow(tables, desk).await?;
     match &*tables {
         [table] => of_table(table, desk).await,
@@ -47,6 +54,18 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
         },
         _ => joined::read(tables, desk).await,
     }
+}
+
+/// The nameless first column of a small table, in which pandas and R number the rows.
+fn row_numbers(table: &Table, desk: &Desk) -> Option<usize> {
+    let counts_rows = |c: &Column| {
+        let is_run =
+            c.is_unique && c.is_whole && c.min <= 1.0 && c.max - c.min + 1.0 == c.filled as f64;
+        is_run && !c.is_id && c.is_named(&["Column 1", "Unnamed: 0", "X"])
+    };
+    // Where nothing else names the variants, a 0 and a 1 may.
+    let has_labels = table.header_line().is_some() && table.first(roles::is_label).is_some();
+    desk.free(table, counts_rows).into_iter().find(|&at| at == 0 && has_labels)
 }
 
 async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
@@ -160,10 +179,11 @@ fn has_figures(table: &Table, users: usize, axes: [Option<usize>; 2], desk: &Des
     vetting::vet(table, users, &mut figures);
     // Two counts of a size, such as orders and buyers, are seldom users and their conversions.
     let (own, is_named) =
-        (&table.columns()[users], |c: &Column| c.says(audience::USERS) || c.says(words::VISITS));
-    figures
-        .iter()
-        .any(|figure| is_named(own) || table.columns()[figure.column].mean < own.mean / 2.0)
+        (&table.columns()[users], |c: &Column| c.says(words::USERS) || c.says(words::VISITS));
+    let is_part = |figure: &Figure| {
+        figure.holds != Holds::Mean && table.columns()[figure.column].mean < own.mean / 2.0
+    };
+    figures.iter().any(|figure| is_named(own) || is_part(figure))
 }
 
 async fn of_users(
@@ -177,6 +197,21 @@ async fn of_users(
         let pooled = ranked.first().filter(|best| best.0 >= variant::SURE).map(|best| best.1);
         desk.assign(table, pooled, Role::Segment);
     }
-    let user = user::by_name(table, desk).or_else(|| user::by_values(table, variant, desk));
+    let mut user = user::by_name(table, desk).or_else(|| user::by_values(table, variant, desk));
+    let is_guess = desk.options.unit.is_none() && variant == table.file_column();
+    let starts_anew = |&mut at: &mut usize| {
+        let (column, changes) =
+            (&table.columns()[at], variant.map(|of| roles::variation(table, at, of)));
+        column.is_whole
+            && column.min <= 1.0
+            && changes.is_some_and(|(rows, share)| rows >= 10 && share > 0.99)
+    };
+    if let Some(at) = user.take_if(|at| is_guess && starts_anew(at)) {
+        let name = quoted(&table.columns()[at].name);
+        desk.warn(format!(
+            "{name} starts anew in each file, so each row was taken as a different user."
+        ));
+        desk.assign(table, at, Role::Ignored);
+    }
     users::read(table, user.map_or(Unit::Row, Unit::Column), variant, desk).await
 }

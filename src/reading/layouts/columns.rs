@@ -12,6 +12,7 @@ use crate::tables::{Column, Kind, Table, is_totals_label};
 pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
     let is_figure = |c: &Column| {
         c.is_measure()
+            && !is_label(c)
             && !c.is_setting(false)
             && !is_totals_label(&c.name)
             && !c.is_just(words::TIME)
@@ -26,7 +27,7 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
         is_named || is_letter
     };
     // Rows of metrics have a label each, where rows of users share a few.
-    let labels = table.all(|column| column.kind == Kind::Text && !column.is_id);
+    let labels = table.all(is_label);
     let mut axes = table.all(|column| column.kind == Kind::Date || column.is_just(words::TIME));
     axes.extend(&labels);
     let has_metrics = !labels.is_empty() && roles::tell_apart(table, &axes);
@@ -34,7 +35,11 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
         c.kind == Kind::Text && (c.says(words::VARIANT) || variant::of_labels(&c.values) >= 5)
     });
     let are_variants = match has_metrics {
-        true => variant::of_labels(&names) >= 3,
+        true => {
+            let are_figures =
+                names.iter().any(|name| name.is_outcome() || name.says(words::VISITS));
+            variant::of_labels(&names) >= if are_figures { 5 } else { 3 }
+        }
         false => {
             labels.is_empty()
                 && variant::of_labels(&names) >= 5
@@ -46,12 +51,16 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
         .then_some(columns)
 }
 
+/// Text, or the yes and the no that head the two rows of a cross table.
+fn is_label(column: &Column) -> bool {
+    let is_yes_and_no = column.kind == Kind::Binary && column.filled == 2 && column.is_unique;
+    !column.is_id && (column.kind == Kind::Text || is_yes_and_no)
+}
+
 /// A row for each cell of the variants' columns, with its variant first and its value last.
 pub fn unpivot(table: &Table, variants: &[usize], desk: &mut Desk) -> Result<Reshaped> {
     let name = |&at: &usize| table.columns()[at].name.clone();
-    let is_axis = |c: &Column| {
-        c.kind == Kind::Date || c.is_just(words::TIME) || (c.kind == Kind::Text && !c.is_id)
-    };
+    let is_axis = |c: &Column| c.kind == Kind::Date || c.is_just(words::TIME) || is_label(c);
     let mut others = table.all(is_axis);
     others.retain(|at| {
         desk.role(&table.columns()[*at]).is_none() && Some(*at) != table.file_column()
@@ -60,10 +69,8 @@ pub fn unpivot(table: &Table, variants: &[usize], desk: &mut Desk) -> Result<Res
     let mut long = Reshaped::new(headers.chain(["Value".into()]));
     table.scan(|row| {
         for column in variants.iter().filter(|&&at| !row.is_missing(at)) {
-            let (text, is_count) = (
-                row.text(*column),
-                others.iter().any(|&at| table.columns()[at].kind == Kind::Text),
-            );
+            let (text, is_count) =
+                (row.text(*column), others.iter().any(|&at| is_label(&table.columns()[at])));
             let value = match text.contains(['%', '$', '€', '£']) && is_count {
                 true => Some(text.into()),
                 false => if is_count { row.count(*column) } else { row.number(*column) }

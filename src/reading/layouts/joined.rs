@@ -12,6 +12,8 @@ use crate::tables::{Column, Kind, Table};
 use crate::{Error, Result};
 use hashbrown::HashSet;
 
+const MOST_IN_NOTE: usize = 50;
+
 pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     desk.reading.layout = Some(Layout::Joined);
     let ranked = |table: &Table| variant::ranked(table, user::by_name(table, desk), None, desk);
@@ -54,10 +56,17 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         desk.assign(table, key, Role::User);
         let ids = &table.columns()[key];
         let is_sparse = 2 * ids.filled < first.columns()[id].distinct && own.is_none();
-        let is_of_deeds = is_of_deeds(table) || !ids.is_unique || is_sparse || is_bare(table, desk);
+        let is_of_deeds = (is_of_deeds(table) && !is_named_after_users(table))
+            || !ids.is_unique
+            || is_sparse
+            || is_bare(table, desk);
         // More assignments, with other columns than the first.
         let variant = own.filter(|_| !is_of_deeds);
-        sheets.push(Sheet::new(table, Unit::Column(key), variant, is_of_deeds, desk).await?);
+        let mut sheet = Sheet::new(table, Unit::Column(key), variant, is_of_deeds, desk).await?;
+        sheet.is_of_traits = !is_of_deeds && variant.is_none() && is_named_after_users(table);
+        // A user's attributes hold whenever they were recorded.
+        sheet.time = sheet.time.filter(|_| is_of_deeds || variant.is_some());
+        sheets.push(sheet);
     }
     sheets[1..].sort_by_key(|sheet| (sheet.variant.is_none(), sheet.table.names().next()));
     let (ledger, pairings) = census::scan(&sheets, desk).await?;
@@ -74,6 +83,43 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         }
     }
     gather::summarise(ledger, &pairings, &sheets[0], desk)
+}
+
+/// Among three tables or more, moves the small ones without users or variants to the end, such as a
+/// calendar of campaigns. Returns how many are left.
+pub fn set_aside_notes(tables: &mut [Table], desk: &mut Desk) -> usize {
+    let is_note = |table: &Table| {
+        let has_variant = variant::ranked(table, None, None, desk)
+            .first()
+            .is_some_and(|best| best.0 >= variant::SURE);
+        let has_ids = table.first(|column| column.is_id).or(user::by_name(table, desk)).is_some();
+        table.sample().count() <= MOST_IN_NOTE && !has_ids && !has_variant
+    };
+    let kept = tables.iter().filter(|table| !is_note(table)).count();
+    if kept < 2 || desk.options.unit.is_some() {
+        return tables.len();
+    }
+    tables.sort_by_cached_key(is_note);
+    let names: Vec<String> =
+        tables[kept..].iter().flat_map(Table::names).map(String::from).collect();
+    desk.warn_of(names.iter(), "Left out, having neither users nor variants:", "");
+    for table in &tables[kept..] {
+        let own = desk.free(table, |column| {
+            tables[..kept].iter().all(|t| self::column(t, &column.name).is_none())
+        });
+        own.into_iter().for_each(|at| desk.assign(table, at, Role::Support));
+    }
+    kept
+}
+
+fn is_named_after_users(table: &Table) -> bool {
+    let names = "user* customer* client* member* account* profile* demo* attribute*";
+    table.names().all(|name| {
+        name.says(names)
+            && !name.is_outcome()
+            && !name.says(words::EVENT)
+            && !name.says("metric* result* stat* data")
+    })
 }
 
 fn no_ids(table: &Table) -> Error {

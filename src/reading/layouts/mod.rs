@@ -1,7 +1,7 @@
 //! One file for each shape that tables come in, and the choice among them.
 
 mod choice;
-mod columns;
+pub(super) mod columns;
 mod joined;
 mod orders;
 mod outcomes;

@@ -9,10 +9,10 @@ use crate::format::quoted;
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, named, plainly, position};
 use crate::reading::roles::{self, control};
-use crate::reading::summaries::audience::{FEWEST_IN_GROUP, RECIPIENTS, Side, USERS};
+use crate::reading::summaries::audience::{FEWEST_IN_GROUP, RECIPIENTS, Side, counts_people};
 use crate::reading::summaries::figures::whole;
 use crate::reading::summaries::shape::Summaries;
-use crate::reading::words::{self, Wording};
+use crate::reading::words::{self, USERS, Wording};
 use crate::tables::{Column, Groups, Kind, Row, Table, plain_label};
 use std::collections::BTreeMap;
 
@@ -36,14 +36,23 @@ pub struct Outcomes<'a> {
 pub fn lone_count(table: &Table, time: Option<usize>, desk: &Desk) -> Option<usize> {
     let is_rate =
         |column: &Column| column.says("rate pct percent share") || column.name.contains('%');
+    let is_variant = |column: &Column| {
+        column.says(words::VARIANT) && column.max < 10.0 || column.is_just(words::VARIANT)
+    };
     let mut numbers = table.all(|c| c.kind == Kind::Number && !c.is_id && !is_rate(c));
     numbers.retain(|&at| {
         let column = &table.columns()[at];
-        let is_label = column.is_just(words::VARIANT) || desk.role(column).is_some();
+        let is_label = is_variant(column) || desk.role(column).is_some();
         Some(at) != time && !is_label && named(table, &desk.options.variant) != Some(Some(at))
     });
+    // Beside the users who had each event, the number of times that they had it is not needed.
+    if let Some(events) = table.columns().iter().find(|c| c.is_just("event") && roles::is_label(c))
+        && table.first(|c| counts_people(c) && c.distinct * events.distinct > c.filled).is_some()
+    {
+        numbers.retain(|&at| !table.columns()[at].says("event events"));
+    }
     let [count] = numbers[..] else { return None };
-    let labels = table.all(|c| c.kind != Kind::Number || c.is_just(words::VARIANT));
+    let labels = table.all(|c| c.kind != Kind::Number || is_variant(c));
     let column = &table.columns()[count];
     let is_large = column.max >= 2.0 * FEWEST_IN_GROUP || column.says(USERS);
     (is_large && roles::tell_apart(table, &[&labels[..], time.as_slice()].concat()))
@@ -62,6 +71,7 @@ impl<'a> Outcomes<'a> {
         let mut labels = desk.measures(table, |c| c.kind == Kind::Binary || roles::is_label(c));
         labels.retain(|at| {
             is_other(at)
+                && !table.columns()[*at].is_id
                 && table.columns()[*at].distinct > 1
                 && !roles::mirrors(table, *at, variant)
         });
@@ -226,7 +236,9 @@ impl<'a> Outcomes<'a> {
         let has_idle = labels.iter().any(|label| label.says(words::NEGATION));
         let is_funnel = column.says(words::EVENT) || column.says(words::METRIC) || !count.is_whole;
         let is_named = !has_idle && (is_funnel || labels[most].says(EVERYONE));
-        let everyone = by_name.or(is_named.then_some(most));
+        // Views outnumber sessions, but are further from being users.
+        let sessions = largest(&|label| label.is_just("session sessions")).unwrap_or(most);
+        let everyone = by_name.or(is_named.then_some(sessions));
         if everyone.is_none() && !has_idle && !column.says(words::OUTCOME) {
             let (name, label) = (quoted(&column.name), quoted(&labels[most]));
             desk.warn(format!(

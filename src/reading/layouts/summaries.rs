@@ -116,7 +116,7 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
         Ok(())
     })?;
 
-    let variants = control::arrange(names.names(), variant.map(|at| &table.columns()[at]), desk)?;
+    let variants = control::arrange(names.names(), variant.map(|at| (table, at)), desk)?;
     for found in &mut found {
         found.place[1] = position(&variants, &names.names()[found.place[1]]).unwrap_or(0);
     }
@@ -142,6 +142,10 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     let says_running = (is_running || says(sides[0].users, "daily")).then_some(is_running);
     let totals =
         running::choose(&grid, says_running, clock.as_ref().is_some_and(Clock::is_ordered), desk)?;
+    if totals == Totals::Daily {
+        let names = grid.find_unobserved().into_iter().map(|at| &experiment.metrics[at].name);
+        desk.warn_of(names, "Empty on the last days, and so read only until then:", "");
+    }
     assemble(&mut experiment, &grid, &dividers, totals, desk)?;
     if !matrix.is_empty() && grid.segments.len() == 1 {
         correlate(&mut experiment, &found, &sources, times[times.len() - 1]);

@@ -38,6 +38,15 @@ pub async fn read(
              have several rows, choose their column, or the size may be far too small.",
         );
     }
+    let is_of_orders = sheets[0]
+        .row_id
+        .is_some_and(|at| table.columns()[at].says("order* transaction* purchase*"));
+    if is_of_orders && variant.is_some() {
+        desk.warn(
+            "Each row seems to be an order, so only buyers are compared. Add the file of all users, \
+             or of daily visitors.",
+        );
+    }
     let labels = desk.free(table, roles::is_label);
     for (variant, column) in
         variant.into_iter().flat_map(|variant| labels.iter().map(move |&at| (variant, at)))

@@ -3,7 +3,7 @@
 use crate::format::quoted;
 use crate::reading::desk::{Desk, plainly, position};
 use crate::reading::words::{NEGATION, VARIANT, Wording};
-use crate::tables::{Column, normalised};
+use crate::tables::{Column, Kind, Table, normalised};
 use crate::{Error, Result};
 
 /// These mark a control as its whole name, and less surely as a word of it.
@@ -77,6 +77,20 @@ pub fn likeliest(variants: &[String], column: Option<&Column>) -> (usize, bool) 
     (control, is_sure)
 }
 
+/// A yes or no under a header such as “Is baseline”.
+pub fn is_flag(column: &Column) -> bool {
+    column.kind == Kind::Binary && column.is_just(WORDS)
+}
+
+/// The one variant that such a column beside the variants marks.
+fn flagged<'t>(table: &'t Table, variant: usize) -> Option<&'t str> {
+    let flag = table.all(is_flag).into_iter().find(|&at| at != variant)?;
+    let marked =
+        table.sample().filter(|row| !row.is_missing(flag) && row.number(flag) == Some(1.0));
+    let mut names = marked.map(|row| row.text(variant));
+    names.next().filter(|&first| names.all(|name| name == first))
+}
+
 /// Alphabetical, except that gate_30 comes before gate_100.
 pub fn by_label(label: &str) -> (String, Option<u64>) {
     let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -85,7 +99,12 @@ pub fn by_label(label: &str) -> (String, Option<u64>) {
 
 /// The variants' names: control first, then in the plan's order or by name. A variant that was
 /// planned and has no users is kept, so that the check of the split sees it.
-pub fn arrange(found: &[String], column: Option<&Column>, desk: &mut Desk) -> Result<Vec<String>> {
+pub fn arrange(
+    found: &[String],
+    source: Option<(&Table, usize)>,
+    desk: &mut Desk,
+) -> Result<Vec<String>> {
+    let column = source.map(|(table, at)| &table.columns()[at]);
     let planned = &desk.options.variants;
     let is_planned = found.iter().all(|name| position(planned, name).is_some());
     let as_found = |name: &String| position(found, name).map_or(name, |at| &found[at]).clone();
@@ -107,7 +126,8 @@ pub fn arrange(found: &[String], column: Option<&Column>, desk: &mut Desk) -> Re
         [_] => return Ok(names),
         _ => {}
     }
-    let (guess, is_sure) = match likeliest(&names, column) {
+    let marked = source.and_then(|(table, at)| position(&names, flagged(table, at)?));
+    let (guess, is_sure) = match marked.map_or_else(|| likeliest(&names, column), |at| (at, true)) {
         (_, false) if is_planned => (0, true),
         likeliest => likeliest,
     };

@@ -7,12 +7,23 @@ pub mod user;
 pub mod variant;
 
 use crate::Result;
+use crate::reading::words::{REMARK, TIME, Wording};
 use crate::tables::{Column, Form, Groups, Kind, Row, Table};
 use hashbrown::{HashMap, HashSet};
 
 /// Text with few enough values to group rows by.
 pub fn is_label(column: &Column) -> bool {
     column.kind == Kind::Text && column.distinct <= 100
+}
+
+/// A date, a day or an id that only some users have, as of a purchase.
+pub fn is_seldom_filled(column: &Column) -> bool {
+    let is_day = column.kind == Kind::Text && column.says(TIME) && column.is_outcome();
+    (column.kind == Kind::Date || column.is_id || is_day)
+        && column.filled > 0
+        && 4 * column.blank > column.filled
+        && !column.is_trait()
+        && !column.says(REMARK)
 }
 
 /// The different combinations of these columns' cells in the sample.

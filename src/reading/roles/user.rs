@@ -62,10 +62,13 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
         Some((OWNERS.iter().position(names).or(is_email.then_some(5))?, at))
     };
     // Beside a count of users, an `id` numbers the rows of a summary.
-    let has_count = table.first(|c| c.is_just("users visitors") && c.median >= 20.0).is_some();
+    let is_count = |c: &Column| c.without(&["total"]).is_just("users visitors recipients");
+    let count = table.columns().iter().find(|c| is_count(c) && c.median >= 20.0);
     let columns = desk.free(table, |column| !matches!(column.kind, Kind::Date | Kind::Empty));
     let mut ranked: Vec<(usize, usize)> = columns.into_iter().filter_map(rank).collect();
-    ranked.retain(|&(rank, at)| !has_count || (rank < 5 && table.columns()[at].is_id));
+    ranked.retain(|&(rank, at)| {
+        count.is_none_or(|c| c.filled > 21 && rank < 5 && table.columns()[at].is_id)
+    });
     ranked.sort_unstable();
     ranked.into_iter()
 }

@@ -52,7 +52,8 @@ pub fn ranked(
 }
 
 fn of_header(column: &Column) -> i32 {
-    let is_trait = column.without(&["segment"]).is_trait() || column.is_just(words::TIME);
+    let is_trait =
+        column.without(&["segment"]).is_trait() || column.without(&["test"]).is_just(words::TIME);
     let is_other = [words::METRIC, words::EVENT, words::OUTCOME].map(|list| column.is_just(list));
     match () {
         () if is_trait || is_other.contains(&true) => -6,

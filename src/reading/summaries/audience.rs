@@ -5,12 +5,10 @@ use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named, plainly};
 use crate::reading::roles::variant;
 use crate::reading::words::{
-    CONVERSIONS, FILLERS, NEGATION, PEOPLE, RUNNING, TIME, VARIANT, VISITS, Wording,
+    CONVERSIONS, FILLERS, NEGATION, PEOPLE, RUNNING, TIME, USERS, VARIANT, VISITS, Wording,
 };
 use crate::tables::{Column, Kind, Table};
 
-pub const USERS: &str =
-    "users visitors participants exposures exposed n count cnt sample samples denominator";
 /// Beside one of `USERS`, these still leave it everyone in the test.
 const WHO: &str = "user visitor participant distinct assigned enrolled bucketed tested eligible";
 pub const RECIPIENTS: &str = "recipients sent sends delivered trials reach";
@@ -103,7 +101,7 @@ pub fn complements(table: &Table, desk: &Desk) -> Option<Side> {
         let column = &table.columns()[at];
         let is_number_of =
             column.has_phrase("no", "of") || column.name.to_lowercase().contains("no.");
-        column.says(NEGATION) && !is_number_of
+        (column.says(NEGATION) && !is_number_of) || column.is_just("0 false")
     };
     let [users, rest] = if is_negated(a) { [a, b] } else { [b, a] };
     let fits = is_negated(users) && !is_negated(rest) && !table.columns()[rest].says(USERS);
@@ -115,7 +113,7 @@ pub fn complements(table: &Table, desk: &Desk) -> Option<Side> {
 }
 
 fn counts(table: &Table, list: &str, desk: &Desk) -> Vec<usize> {
-    desk.free(table, |c| c.kind == Kind::Number && c.says(list) && !c.says(CONVERSIONS))
+    desk.free(table, |c| c.kind == Kind::Number && !c.is_id && c.says(list) && !c.says(CONVERSIONS))
 }
 
 fn mark(column: &Column, list: &str) -> Vec<String> {

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::experiment::Cell;
 use crate::format::{count, quoted};
 use crate::reading::desk::Desk;
+use crate::reading::roles::control;
 use crate::reading::roles::segments::describes_users;
 use crate::reading::words::{CONVERSIONS, FILLERS, Wording};
 use crate::tables::{Column, Kind, Row, Table};
@@ -19,6 +20,7 @@ pub enum Holds {
     StandardError,
 }
 
+const RATE: &str = "rate cr cvr ctr taxa tasa taux 率";
 const NAMES: [(Holds, &str); 5] = [
     (Holds::Variance, "variance var varianz varianza variância дисперсия"),
     (Holds::StandardError, "se sem stderr"),
@@ -28,7 +30,7 @@ const NAMES: [(Holds, &str); 5] = [
          padrão estándar écart отклонение 标准差",
     ),
     (Holds::Mean, "mean average avg mittelwert durchschnitt média promedio moyenne средн* 平均"),
-    (Holds::Rate, "rate cr cvr ctr taxa tasa taux 率"),
+    (Holds::Rate, RATE),
 ];
 
 #[derive(Clone, Debug)]
@@ -58,10 +60,17 @@ pub fn of_side(table: &Table, side: &Side, sides: &[Side], desk: &Desk) -> Vec<F
         let column = &table.columns()[at];
         let is_rivals =
             |other: &Side| other.mark.len() > side.mark.len() && other.is_marked_in(column);
-        side.is_marked_in(column) && !sides.iter().any(is_rivals) && !counts_people(column)
+        let is_other = counts_people(column) || control::is_flag(column) || is_quantile(column);
+        side.is_marked_in(column) && !sides.iter().any(is_rivals) && !is_other
     };
     let columns = desk.measures(table, is_figure).into_iter().filter(is_own);
     columns.map(|at| figure(at, &table.columns()[at], &side.mark.join(" "))).collect()
+}
+
+/// “Median” or “75%”, as in a table of descriptive statistics.
+fn is_quantile(column: &Column) -> bool {
+    let percent = column.name.strip_suffix('%').filter(|number| number.parse::<u8>().is_ok());
+    percent.is_some() || column.is_just("min minimum max maximum median")
 }
 
 fn figure(at: usize, column: &Column, mark: &str) -> Figure {
@@ -124,9 +133,14 @@ pub fn measures(mut figures: Vec<Figure>, is_long: bool, table: &Table) -> Vec<M
     if is_long {
         figures.sort_by_key(|figure| !table.columns()[figure.column].says(CONVERSIONS));
         let stands_alone = figures.iter().all(|figure| figure.holds != Holds::Mean);
-        let is_count =
-            |f: &Figure| table.columns()[f.column].says(CONVERSIONS) || f.subject == ["events"];
-        figures.retain(|f| f.holds != Holds::Count || stands_alone || is_count(f));
+        // Beside an average, a count or a fraction must say what it is.
+        let is_named = |f: &Figure| {
+            let column = &table.columns()[f.column];
+            column.says(CONVERSIONS) || column.says(RATE) || f.subject == ["events"]
+        };
+        figures.retain(|f| {
+            !matches!(f.holds, Holds::Count | Holds::Rate) || stands_alone || is_named(f)
+        });
         return vec![Measure { name: String::new(), is_likely: true, figures }];
     }
     let means = figures.iter().filter(|figure| figure.holds == Holds::Mean).count();

@@ -50,6 +50,26 @@ impl Grid {
         }
     }
 
+    /// A count that is filled until some day, and empty in every variant from then on, has not been
+    /// observed yet, which is not zero. Returns those metrics.
+    pub fn find_unobserved(&mut self) -> Vec<usize> {
+        let metrics = self.kinds.len();
+        let has_gap = |&metric: &usize| {
+            let own = self.series.iter_mut().skip(metric).step_by(metrics);
+            let entries = own.flat_map(|series| series.iter_mut().enumerate());
+            let entries = entries.filter_map(|(look, found)| Some((look, &mut found.as_mut()?.0)));
+            let (empty, filled): (Vec<_>, Vec<_>) = entries.partition(|(_, entry)| entry.was_empty);
+            let last = filled.iter().map(|(look, _)| *look).max().unwrap_or(usize::MAX);
+            let is_late = !empty.is_empty() && empty.iter().all(|(look, _)| *look > last);
+            for (_, entry) in empty.into_iter().filter(|_| is_late) {
+                let cell = Cell { users: entry.cell.users, ..Cell::default() };
+                *entry = Entry { cell, was_empty: false, ..*entry };
+            }
+            is_late
+        };
+        (0..metrics).filter(has_gap).collect()
+    }
+
     /// Where a row is absent, a day's own figures are of nobody and a segment's total stands still.
     fn cell(&self, place: usize, look: usize, is_daily: bool) -> Cell {
         let series = &self.series[place];

@@ -53,7 +53,8 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             && (other.subject == figure.subject
                 || (other.subject.is_empty() && figure.subject == ["value"]))
     });
-    let is_count = figure.holds == Holds::Count && !has_spread;
+    let has_mean = all.iter().any(|f| f.holds == Holds::Mean && f.subject == figure.subject);
+    let is_count = figure.holds == Holds::Count && (has_mean || !has_spread);
     let is_share = is_count || figure.holds == Holds::Rate;
     // A lone column is surely the conversions, and a wrong cell in it gets a message of its own.
     let is_surely_count =
@@ -73,6 +74,10 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     let is_out_of_step = column.says(RUNNING) != users.says(RUNNING)
         && (column.says("daily") || users.says("daily") || has_twin(RUNNING));
     let is_amount = column.is_amount() || figure.subject.is_amount() && !column.says(PEOPLE);
+    let is_opposite = |other: &Figure| {
+        (column.says(NEGATION) && other.subject == figure.subject.without(&[NEGATION]))
+            || (column.is_just("0 false no") && other.subject.is_just("1 true yes"))
+    };
 
     let why = if is_share && column.is_setting(is_count && column.is_whole) {
         "describes the test, and not what its users did.".into()
@@ -94,10 +99,7 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
         "is per order or per session, so it cannot be tested from the number of users. Give rows \
          with a user id."
             .into()
-    } else if is_count
-        && column.says(NEGATION)
-        && peers().any(|other| other.subject == figure.subject.without(&[NEGATION]))
-    {
+    } else if is_count && peers().any(is_opposite) {
         "counts the rest of the users.".into()
     } else if is_out_of_step {
         let (name, users) = (quoted(&column.name), quoted(&users.name));

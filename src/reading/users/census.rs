@@ -2,9 +2,9 @@
 
 use super::labels::Labels;
 use super::ledger::{CROSSED, Ledger, UNASSIGNED};
-use super::offers;
 use super::quantity::{Quantity, Rule};
 use super::sheet::{Sheet, Unit};
+use super::taking;
 use crate::experiment::Record;
 use crate::format::{count, counted, listed, percent, quoted};
 use crate::reading::account::Role;
@@ -18,7 +18,7 @@ const FULL_REACH: f64 = 0.9;
 
 /// Reads every sheet. The first has the users of the test.
 pub async fn scan(sheets: &[Sheet<'_>], desk: &mut Desk<'_>) -> Result<(Ledger, Vec<Pairing>)> {
-    let (quantities, pairings) = offers::quantities(sheets, desk)?;
+    let (quantities, pairings) = taking::quantities(sheets, desk)?;
     let mut labels = Vec::new();
     for (at, sheet) in sheets.iter().enumerate() {
         let is_once_a_user =
@@ -104,8 +104,7 @@ pub fn variants(
         return Err(Error::general("No row of the file could be used."));
     }
     let kept: Vec<String> = kept.into_iter().map(|at| names[at].clone()).collect();
-    let variants =
-        control::arrange(&kept, first.variant.map(|at| &first.table.columns()[at]), desk)?;
+    let variants = control::arrange(&kept, first.variant.map(|at| (first.table, at)), desk)?;
     let places = names.iter().map(|name| variants.iter().position(|own| own == name)).collect();
     Ok((variants, places))
 }
@@ -154,6 +153,9 @@ pub fn describe(ledger: &Ledger, metrics: usize, desk: &mut Desk) {
             desk.note(format!("{text} {}.", crate::format::some_of(names)));
         }
     }
+    let copied = ledger.quantities[..metrics].iter().filter(|own| own.is_of_parent);
+    let lead = "Counted once an order or session, being the same on all its rows:";
+    desk.warn_of(copied.map(|own| &own.name), lead, "");
     if ledger.noted.is_none() {
         desk.warn(
             "With this many rows, each user counts from their first day with all that they did.",

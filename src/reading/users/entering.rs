@@ -85,6 +85,8 @@ impl Ledger {
         if let Unit::Column(ids) = sheet.unit {
             wanted.push((ids, Form::Id));
         }
+        let has_copies = self.quantities.iter().any(|own| own.sheet == *place && own.is_of_parent);
+        wanted.extend(sheet.parent.filter(|_| has_copies).map(|column| (column, Form::Text)));
         wanted.extend(sheet.row_id.map(|_| (0, Form::Row)));
         wanted.extend(clock.iter().map(Clock::wanted));
         wanted.extend(self.labels.iter().filter(|own| own.sheet == *place).map(Labels::wanted));
@@ -106,7 +108,9 @@ impl Ledger {
         pass.visits.clear();
         rows.each(|at, row| self.meet(at, row, pass))?;
         self.open_records()?;
-        let Pass { place, ref counted, ref visits, ref mut entries, .. } = *pass;
+        let Pass {
+            sheet, place, ref counted, ref visits, ref mut entries, ref mut row_ids, ..
+        } = *pass;
         entries.resize(counted.len() * self.slots, f64::NAN);
         for at in 0..self.quantities.len() {
             let quantity = &mut self.quantities[at];
@@ -115,6 +119,15 @@ impl Ledger {
             }
             quantity.read(rows, counted, entries.chunks_exact_mut(self.slots));
             let Quantity { quantile, per, has_weight, slot, denominator, .. } = *quantity;
+            if let Some(parent) = sheet.parent.filter(|_| quantity.is_of_parent) {
+                for (own, entry) in counted.iter().zip(entries.chunks_mut(self.slots)) {
+                    let (row, value) = (rows.row(own.at), entry[slot].to_bits());
+                    let key = Id::of(row.text(parent)).hash().rotate_left(at as u32 + 1) ^ value;
+                    if !row.is_missing(parent) && has_seen(row_ids, key) {
+                        entry[slot..=slot + usize::from(has_weight)].fill(f64::NAN);
+                    }
+                }
+            }
             if quantile.is_some()
                 && has_weight
                 && denominator.is_none()
@@ -150,7 +163,10 @@ impl Ledger {
     fn meet(&mut self, at: usize, row: &Row, pass: &mut Pass) -> Result<()> {
         let Pass { sheet, place, assigns, .. } = *pass;
         let Pass { clock, kinds, counted, visits, row_ids, is_met, reach, .. } = pass;
-        if sheet.row_id.is_some() && row.hash().is_some_and(|hash| has_seen(row_ids, hash)) {
+        // A row's cells leave out its file's name, which may be its kind of event.
+        let of_kind = |hash: u64| hash ^ sheet.event.map_or(0, |at| Id::of(row.text(at)).hash());
+        if sheet.row_id.is_some() && row.hash().is_some_and(|hash| has_seen(row_ids, of_kind(hash)))
+        {
             row.leave_out("duplicates, with the same id as an earlier row");
             return Ok(());
         }

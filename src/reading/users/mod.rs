@@ -14,3 +14,4 @@ mod quantity;
 pub mod sheet;
 mod splits;
 mod tails;
+mod taking;

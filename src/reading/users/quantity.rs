@@ -56,6 +56,8 @@ pub struct Quantity {
     pub is_zero_if_absent: bool,
     /// Of a measure that is never zero, such as a load time, a user's rows are averaged.
     pub may_average: bool,
+    /// Its value is copied onto each row of its sheet's parent, and counts once.
+    pub is_of_parent: bool,
     pub seen: Seen,
     pub rule: Rule,
     /// The least and the greatest value that a user is left with.

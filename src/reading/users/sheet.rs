@@ -29,6 +29,10 @@ pub struct Sheet<'a> {
     pub row_id: Option<usize>,
     /// Users who did nothing have no row in it.
     pub is_of_deeds: bool,
+    /// It lists the users' attributes.
+    pub is_of_traits: bool,
+    /// The id that several rows of one user share, such as an order's among its items.
+    pub parent: Option<usize>,
 }
 
 impl<'a> Sheet<'a> {
@@ -55,7 +59,8 @@ impl<'a> Sheet<'a> {
         let differ =
             table.names().map(deeds).any(|own| Some(own) != table.names().next().map(deeds));
         let by_file = table.file_column().filter(|_| is_of_deeds && differ);
-        let event = event_column(table, user, desk).or(by_file).filter(|_| unit != Unit::Day);
+        let event = event_column(table, user, desk).or(by_file);
+        let event = event.filter(|&at| unit != Unit::Day || table.columns()[at].says(words::EVENT));
         desk.assign(table, event, Role::Event);
         let kinds = match event {
             Some(at) => roles::labels(table, at, Groups::new("kinds of event", MAX_KINDS)).await?,
@@ -74,7 +79,37 @@ impl<'a> Sheet<'a> {
         let is_of_rows =
             |&at: &usize| roles::combinations(table, &all) == table.columns()[at].distinct;
         let row_id = desk.free(table, numbers_rows).into_iter().find(is_of_rows);
-        Ok(Self { table, unit, variant, time, event, kinds, row_id, is_of_deeds })
+        let is_nested = |&at: &usize| {
+            let (repeats, changes) =
+                user.map_or((0, 0.0), |user| roles::variation(table, at, user));
+            repeats >= 10 && changes == 0.0 && Some(at) != row_id
+        };
+        let is_parent =
+            |c: &Column| c.is_id && c.says("order* transaction* invoice* session* visit");
+        let parent = desk.free(table, is_parent).into_iter().find(is_nested);
+        let is_of_traits = false;
+        Ok(Self {
+            table,
+            unit,
+            variant,
+            time,
+            event,
+            kinds,
+            row_id,
+            is_of_deeds,
+            is_of_traits,
+            parent,
+        })
+    }
+
+    /// Whether its kinds are different deeds, and not the states of one, as an order's status is.
+    pub fn has_deeds_by_kind(&self) -> bool {
+        self.event.is_some_and(|at| {
+            let column = &self.table.columns()[at];
+            column.says(words::EVENT)
+                || column.is_just(words::METRIC)
+                || Some(at) == self.table.file_column()
+        })
     }
 }
 
@@ -89,13 +124,21 @@ fn event_column(table: &Table, user: Option<usize>, desk: &Desk) -> Option<usize
     let points = |at: usize| {
         let column = &table.columns()[at];
         let (repeats, changes) = user.map_or((0, 0.0), |user| roles::variation(table, user, at));
-        let is_told =
-            column.values.iter().any(|v| v.is_outcome() || v.says("view* visit* impression*"));
+        let is_deed =
+            |value: &&String| value.is_outcome() || value.says("view* visit* impression*");
+        let deeds = column.values.iter().filter(is_deed).count();
         let is_named =
             [words::EVENT, words::OUTCOME, words::METRIC].iter().any(|list| column.is_just(list));
+        // How a deed was done, such as a type of payment, is no deed.
+        if column.is_outcome()
+            && column.says("type method mode")
+            && 2 * deeds <= column.values.len()
+        {
+            return None;
+        }
         let points = 3 * i32::from(is_named || column.is_outcome())
             + 2 * i32::from(repeats >= 3 && changes > 0.3)
-            + i32::from(is_told)
+            + i32::from(deeds > 0)
             + i32::from(column.says(words::EVENT))
             + 2 * i32::from(!has_numbers && !desk.is_planning());
         (points >= 3 || (points == 2 && !has_numbers && column.distinct == 2)).then_some((
@@ -108,6 +151,7 @@ fn event_column(table: &Table, user: Option<usize>, desk: &Desk) -> Option<usize
         c.kind == Kind::Text
             && c.distinct <= 50
             && !c.is_trait()
+            && !roles::is_seldom_filled(c)
             && (c.distinct > 1 || c.is_just(words::EVENT))
     });
     let columns = columns.into_iter().filter(|&at| Some(at) != table.file_column());

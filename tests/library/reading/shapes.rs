@@ -1,43 +1,6 @@
 //! Invented files in the shapes of public data sets and of common exports, read with no keys.
 
-use super::{Person, outline, people, reading};
-
-type Files = Vec<(&'static str, String)>;
-
-fn one(file: impl Into<String>) -> Files {
-    vec![("test.csv", file.into())]
-}
-
-/// Each case has parts of its outline. All that fail are named at once.
-#[track_caller]
-fn assert_read(cases: Vec<(Files, &str)>) {
-    let fault = |(files, expected): (Files, &str)| {
-        let found = reading("readout", &files);
-        let read = found.experiment.as_ref().map_or_else(ToString::to_string, outline);
-        let is_right = expected.split("; ").all(|part| read.split("; ").any(|own| own == part));
-        let header = files[0].1.lines().next().unwrap_or("").to_owned();
-        (!is_right)
-            .then(|| format!("{header}\n  is {read}\n  not {expected}\n  {:?}\n", found.warnings))
-    };
-    let faults: String = cases.into_iter().filter_map(fault).collect();
-    assert!(faults.is_empty(), "{faults}");
-}
-
-fn yes(p: Person, [no, yes]: [&'static str; 2]) -> &'static str {
-    if p.converted == 1 { yes } else { no }
-}
-
-/// A row for each of 14 days and two variants: 1,000 users in all, and 100 or 140 conversions.
-fn days(header: &str, row: impl Fn(usize, usize, [usize; 2]) -> String) -> String {
-    let counts = |day: usize, variant: usize| {
-        let own =
-            || Person::all().filter(move |p| p.day == day && usize::from(p.is_treated) == variant);
-        [own().count(), own().filter(|p| p.converted == 1).count()]
-    };
-    let rows =
-        (1..=14).flat_map(|day| [0, 1].map(|variant| row(day, variant, counts(day, variant))));
-    rows.filter(|row| !row.is_empty()).fold(format!("{header}\n"), |file, row| file + &row + "\n")
-}
+use super::{Person, assert_read, days, one, people, reading, yes};
 
 #[test]
 fn rows_of_users() {

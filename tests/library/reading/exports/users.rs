@@ -55,10 +55,12 @@ fn an_id_with_a_decimal_point_names_the_user() {
 #[test]
 fn users_are_found_under_other_names() {
     for page in PAGES {
-        for name in ["Active users", "user_count", "visitor_cnt", "Users assigned", "Sent"] {
+        for name in
+            ["Active users", "user_count", "visitor_cnt", "Users assigned", "Sent", "Nutzer"]
+        {
             assert_silent(&assert_reads_as(page, &PLAIN.replace("users", name), PLAIN), "was read");
         }
-        for name in ["units", "Clicks", "Nutzer"] {
+        for name in ["units", "Clicks", "Użytkownicy"] {
             let found = assert_reads_as(page, &PLAIN.replace("users", name), PLAIN);
             assert_warns(&found, &format!("so “{name}” was read"));
         }
