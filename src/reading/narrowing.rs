@@ -87,12 +87,15 @@ async fn to_experiment(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<
 fn column(table: &Table, desk: &Desk) -> Option<usize> {
     let candidates =
         desk.free(table, |column| column.is_just(EXPERIMENT) && column.kind != Kind::Date);
-    let variants = columns::find(table, desk).unwrap_or_default();
-    candidates.into_iter().filter(|at| !variants.contains(at)).find(|&at| {
-        let column = &table.columns()[at];
-        let names_variants = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
-        column.distinct == 1 || (!names_variants && has_other_variant(table, at, desk))
-    })
+    let variants = columns::find(table, desk).filter(|_| audience::sides(table, desk).is_none());
+    candidates.into_iter().filter(|at| !variants.as_ref().is_some_and(|all| all.contains(at))).find(
+        |&at| {
+            let column = &table.columns()[at];
+            let names_variants =
+                column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
+            column.distinct == 1 || (!names_variants && has_other_variant(table, at, desk))
+        },
+    )
 }
 
 fn has_other_variant(table: &Table, at: usize, desk: &Desk) -> bool {

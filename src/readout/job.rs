@@ -276,13 +276,8 @@ pub async fn reassign(
     let reps = settings.reassign.unwrap_or_default();
     within_limits(experiment.pairs().len(), reps, ["reassign"; 2])?;
     let claims = Flukes::new(experiment, settings).claims();
-    let (mut trial, batches) = Trial::begin(experiment, claims, reps, settings.seed)?;
+    let (trial, batches) = Trial::begin(experiment, claims, reps, settings.seed)?;
     let settings = Rc::new(settings.clone());
-    let mut counts =
-        runner.stream(batches.into_iter().map(|batch| Reassign(batch, settings.clone())).collect());
-    while let Some(found) = counts.next().await {
-        trial.add(found?);
-        publish("reassign", &trial);
-    }
-    Ok(trial)
+    let tasks = batches.into_iter().map(|batch| Reassign(batch, settings.clone()));
+    trial.follow(runner.stream(tasks.collect()), publish).await
 }

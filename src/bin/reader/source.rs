@@ -8,13 +8,20 @@ use std::ops::Range;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, FileReaderSync};
 
+/// Each slice is a trip to another process, and judging the columns takes twenty.
+const MOST_READ_WHOLE: u64 = 6_000_000;
+
 /// `file` is a `Blob`, or its bytes on the main thread, where a `Blob` cannot be read synchronously.
 pub fn open(file: &JsValue) -> Box<dyn Source> {
     match file.dyn_ref::<Uint8Array>() {
         Some(bytes) => Box::new(bytes.to_vec()),
         None => {
             let blob: Blob = file.clone().unchecked_into();
-            Box::new(Slices { size: blob.size() as u64, blob })
+            let slices = Slices { size: blob.size() as u64, blob };
+            match (slices.size <= MOST_READ_WHOLE).then(|| slices.read(0..slices.size)) {
+                Some(Ok(bytes)) => Box::new(bytes),
+                _ => Box::new(slices),
+            }
         }
     }
 }

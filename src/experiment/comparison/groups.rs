@@ -5,9 +5,6 @@ use super::rates::Counts;
 use super::score::{Cumulants, Null, unskewed};
 use crate::experiment::cell::Untestable;
 
-/// Why a test that looks repeatedly gives no verdict while [`Comparison::is_settled`] is false.
-pub const UNSETTLED: &str = "The smaller group has too few users or events yet to bear a verdict.";
-
 /// The skewness of a count of five events: a group's mean is settled once it is less skewed.
 const SETTLED_SKEWNESS: f64 = 0.4473;
 const SETTLED_USERS: f64 = 10.0;

@@ -15,4 +15,4 @@ mod score;
 
 pub use super::cell::Untestable;
 pub use averages::Average;
-pub use groups::{Comparison, UNSETTLED};
+pub use groups::Comparison;

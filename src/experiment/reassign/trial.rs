@@ -6,6 +6,7 @@ use crate::format::{count, percent, percent_plain, quoted, some_of};
 use crate::numerics::normal;
 use crate::numerics::random::stream;
 use crate::{Error, Result};
+use futures::{Stream, StreamExt};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
@@ -115,6 +116,19 @@ impl Trial {
             left_out: percentiles.map(|metric| quoted(&metric.name)).collect(),
         };
         Ok((trial, (0..reps.div_ceil(size)).map(batch).collect()))
+    }
+
+    /// Adds each batch's counts as they come, and publishes the trial so far.
+    pub async fn follow(
+        mut self,
+        mut counts: impl Stream<Item = Result<(usize, Vec<u32>)>> + Unpin,
+        publish: &dyn Fn(&'static str, &Self),
+    ) -> Result<Self> {
+        while let Some(found) = counts.next().await {
+            self.add(found?);
+            publish("reassign", &self);
+        }
+        Ok(self)
     }
 
     /// Takes in what [`Batch::count`] found.

@@ -19,7 +19,6 @@ use crate::experiment::totals::Totals;
 use crate::experiment::{Cell, Experiment, Group, Lift, Look, Metric, checks, strata};
 use crate::jobs::{Publish, Runner};
 use crate::{Error, Result};
-use futures::StreamExt;
 use std::sync::Arc;
 use tasks::{DrawTest, Reassign, Watch};
 
@@ -110,14 +109,9 @@ pub async fn reassign(
 ) -> Result<Trial> {
     let (terms, reps) = (&settings.terms, settings.reassignments.unwrap_or(0));
     let claims = claims::promised(experiment, terms);
-    let (mut trial, batches) = Trial::begin(experiment, claims, reps, settings.seed)?;
-    let mut replies =
-        runner.stream(batches.into_iter().map(|batch| Reassign(batch, terms.clone())).collect());
-    while let Some(found) = replies.next().await {
-        trial.add(found?);
-        publish("reassign", &trial);
-    }
-    Ok(trial)
+    let (trial, batches) = Trial::begin(experiment, claims, reps, settings.seed)?;
+    let tasks = batches.into_iter().map(|batch| Reassign(batch, terms.clone()));
+    trial.follow(runner.stream(tasks.collect()), publish).await
 }
 
 /// The verdict on one test drawn from `scenario` with a true lift of the user's choosing.

@@ -19,15 +19,20 @@ const MAX_BYTES_WITHOUT_WORKER: f64 = 500e6;
 /// A smaller file is read before more workers have started.
 const MIN_BYTES_FOR_HELPERS: f64 = 6e6;
 
+thread_local! {
+    /// The worker that last read a small file, for a correction or the next file.
+    static IDLE: Cell<Option<Thread>> = const { Cell::new(None) };
+}
+
 /// The reply is an encoded `Result<Reading>`.
 pub async fn read(
     options: Options,
     files: Vec<File>,
     progress: Rc<dyn Fn(f64)>,
 ) -> Result<Vec<u8>> {
-    // A worker for each reading gives its memory back afterwards, and is stopped by being dropped.
-    let (thread, bytes) =
-        (Thread::start("reader"), files.iter().map(|file| file.size()).sum::<f64>());
+    // It is stopped by being dropped, which also gives its memory back.
+    let thread = IDLE.take().filter(Thread::is_alive).unwrap_or_else(|| Thread::start("reader"));
+    let (bytes, mut unpacked) = (files.iter().map(|file| file.size()).sum::<f64>(), 0.0);
     if bytes > MIN_BYTES_FOR_HELPERS {
         thread.hire();
     }
@@ -39,6 +44,7 @@ pub async fn read(
     let sources = Array::new();
     for file in &files {
         let text = text_of(file, progress.clone()).await?;
+        unpacked += text.size();
         if text.size() > MIN_BYTES_FOR_HELPERS {
             thread.hire();
         }
@@ -46,7 +52,9 @@ pub async fn read(
     }
     let names: Vec<String> = files.iter().map(File::name).collect();
     let request = Uint8Array::from(encode(&(options, names))?.as_slice());
-    Ok(thread.call(&[request.into(), sources.into()], Some(progress)).await?.to_vec())
+    let reply = thread.call(&[request.into(), sources.into()], Some(progress)).await?.to_vec();
+    IDLE.set((unpacked.max(bytes) <= MIN_BYTES_FOR_HELPERS).then_some(thread));
+    Ok(reply)
 }
 
 /// The file, unpacked if need be. That is kept with it, so that a correction need not wait for it.

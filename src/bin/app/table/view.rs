@@ -84,9 +84,10 @@ pub fn table_body(title: Signal<String>, table: Memo<Option<Table>>) -> AnyView 
         };
         let headings = Vec::from_iter(table.headings.iter().enumerate().map(heading));
         let rows = Vec::from_iter(table.rows.iter().take(limit.get()).enumerate().map(row));
+        let has_ranges = scales.iter().any(Option::is_some);
         let more = more_rows(rows.len(), table.rows.len(), limit);
         view! {
-            <div class="table-scroll" role="group" aria-label=title tabindex="0">
+            <div class="table-scroll" class:has-ranges=has_ranges role="group" aria-label=title tabindex="0">
                 <table><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table>
             </div>
             {more}
