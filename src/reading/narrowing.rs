@@ -1,15 +1,16 @@
-//! Narrows the files to one experiment, and to the time in which it ran.
+//! Narrows the files to one experiment, to the time in which it ran, and to one breakdown of its users.
 
 use super::account::Role;
 use super::desk::{Desk, named, plainly};
 use super::layouts::columns;
 use super::roles::control::by_label;
-use super::roles::{labels, user, variant};
+use super::roles::{is_label, labels, user, variant, variation};
 use super::summaries::audience;
-use super::words::{EXPERIMENT, Wording};
+use super::words::{EXPERIMENT, METRIC, TIME, VARIANT, Wording};
 use crate::format::quoted;
 use crate::tables::{Column, Filter, Groups, Kind, Table};
 use crate::{Error, Result};
+use std::collections::BTreeMap;
 
 const MAX_EXPERIMENTS: usize = 5_000;
 
@@ -17,11 +18,17 @@ const BEFORE: &str = "pre before prior pretest preperiod vorher antes avant до
 const DURING: &str = "during während durante pendant";
 const AFTER: &str = "post after posttest nachher después depois après после";
 const PERIOD: &str = "period test experiment exp treatment launch phase";
+const WHEN: &str =
+    "period* periodo período zeitraum период phase stage timing window when pre post";
+const BREAKDOWN: &str = "dimension breakdown cut slice type";
+/// The share by which the users of two breakdowns may differ.
+const ROUNDING: f64 = 0.005;
 
 pub async fn narrow(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<()> {
     to_experiment(tables, desk).await?;
     for table in tables {
         to_test_period(table, desk).await?;
+        to_one_breakdown(table, desk).await?;
     }
     Ok(())
 }
@@ -32,7 +39,13 @@ async fn to_test_period(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<()
         column.values.iter().find(|label| label.without(&[PERIOD]).is_just(list)).cloned()
     };
     let columns = desk.free(table, |c| (2..=3).contains(&c.distinct) && label(c, BEFORE).is_some());
-    let Some(column) = columns.into_iter().find(|&at| has_other_variant(table, at, desk)) else {
+    // A plan may be pre-paid, too.
+    let is_period = |&at: &usize| {
+        let changes = user::by_name(table, desk).map(|user| variation(table, user, at).1);
+        let is_named = table.columns()[at].says(WHEN) || table.columns()[at].says(TIME);
+        changes.map_or(is_named, |share| share > 0.0) && has_other_variant(table, at, desk)
+    };
+    let Some(column) = columns.into_iter().find(is_period) else {
         return Ok(());
     };
     let own = &table.columns()[column];
@@ -42,6 +55,41 @@ async fn to_test_period(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<()
         table.narrow(Filter { column, label, keeps: false, reason });
     }
     desk.assign(table, column, Role::Ignored);
+    table.resample().await
+}
+
+/// A summary by device, with the same users again by country below it, holds each of them twice.
+async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<()> {
+    let labels = desk.free(table, |c| is_label(c) && c.distinct > 1 && !c.says(VARIANT));
+    let sides = || Some(audience::sides(table, desk)?[0].users);
+    let is_summary = labels.len() > 1 && user::by_name(table, desk).is_none();
+    let users = is_summary.then(|| sides().or_else(|| audience::column(table, false, desk)));
+    let Some(users) = users.flatten() else { return Ok(()) };
+    let fullest = |&outer: &usize| {
+        let own = &table.columns()[outer];
+        let is_inner = |&at: &usize| {
+            table.columns()[at].distinct > own.distinct && variation(table, at, outer).1 < 0.2
+        };
+        labels.iter().find(|at| is_inner(at))?;
+        let mut sums = BTreeMap::<&str, f64>::new();
+        table.sample().for_each(|row| {
+            *sums.entry(row.text(outer)).or_default() += row.count(users).unwrap_or(0.0)
+        });
+        let (label, most) = sums.iter().rev().max_by(|a, b| a.1.total_cmp(b.1))?;
+        let least = most * if own.says(BREAKDOWN) { 0.8 } else { 1.0 - ROUNDING };
+        let is_stacked = sums.len() > 1 && sums.values().all(|&sum| sum >= least);
+        (is_stacked && (own.says(BREAKDOWN) || !own.is_trait())).then(|| (outer, label.to_string()))
+    };
+    let is_other = |at: &usize| {
+        variant::of_labels(&table.columns()[*at].values) >= 4 || table.columns()[*at].says(METRIC)
+    };
+    let Some((column, label)) = labels.iter().filter(|at| !is_other(at)).find_map(fullest) else {
+        return Ok(());
+    };
+    let (name, kept) = (quoted(&table.columns()[column].name), quoted(&label));
+    desk.warn(format!("Each value of {name} seems to hold all the users again, so only {kept} was read. If they are different users, say so (by)."));
+    desk.assign(table, column, Role::Ignored);
+    table.narrow(Filter { column, label, keeps: true, reason: None });
     table.resample().await
 }
 
@@ -91,9 +139,12 @@ fn column(table: &Table, desk: &Desk) -> Option<usize> {
     candidates.into_iter().filter(|at| !variants.as_ref().is_some_and(|all| all.contains(at))).find(
         |&at| {
             let column = &table.columns()[at];
-            let names_variants =
-                column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
-            column.distinct == 1 || (!names_variants && has_other_variant(table, at, desk))
+            let is_variant = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
+            let is_of_rows = column.is_unique && audience::sides(table, desk).is_none();
+            let names_methods =
+                column.values.iter().all(|name| name.says("z t welch whitney chi fisher"));
+            let is_other = is_variant || is_of_rows || (names_methods && column.kind == Kind::Text);
+            column.distinct == 1 || (!is_other && has_other_variant(table, at, desk))
         },
     )
 }

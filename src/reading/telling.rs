@@ -3,6 +3,7 @@
 use super::account::{Heading, Layout, Preview, Role};
 use super::desk::{Desk, position};
 use super::files;
+use super::roles::control;
 use super::roles::user::is_identifier;
 use super::words::{self, Wording};
 use crate::Result;
@@ -65,7 +66,7 @@ fn tell_of_unread(tables: &[Table], desk: &mut Desk) {
     let is_unspoken = |column: &&Column| {
         let is_told =
             desk.reading.warnings.iter().any(|warning| warning.contains(&quoted(&column.name)));
-        let could_measure = column.is_measure() && column.distinct > 1;
+        let could_measure = column.is_measure() && column.distinct > 1 && !control::is_flag(column);
         is_open && could_measure && !is_told && position(&named, &column.name).is_none()
     };
     let columns: Vec<&Column> =

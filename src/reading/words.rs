@@ -13,7 +13,7 @@ pub const TEST: &str = "test* experiment* exp ab abtest campaign* promotion cond
     эксперимент* 实验";
 pub const EXPERIMENT: &str = "experiment* exp test teste abtest ab prueba expérience тест \
     эксперимент 实验";
-pub const METRIC: &str = "metric kpi goal measure hypothesis variable métrica metrik kennzahl \
+pub const METRIC: &str = "metric kpi goal measure hypothesis variable métrica métrique metrik kennzahl \
     indicateur метрика 指标";
 pub const EVENT: &str = "event* action* activity step stage funnel ereignis aktion acción ação \
     événement событие действие 事件";
@@ -65,8 +65,9 @@ pub const DEEDS: &str = "user* visitor* unique* conv* successes numerator order*
     bought paid pay* customer* transaction* checkout* cart* sign* regist* subscri* unsub* click* \
     open* bounc* lead* book* install* download* activ* engag* retain* retention return* churn* \
     cancel* complet* submi* start* upgrad* trial* respon* repl* refund* goal* join*";
-/// Deeds that undo a sale.
-pub const REVERSALS: &str = "refund* cancel* return* chargeback* fail* declin* void*";
+/// Deeds that carry an amount and are no sale: those that undo one, and those that come before.
+pub const UNSOLD: &str = "refund* cancel* return* chargeback* fail* declin* void* withdraw* cart \
+    begin view* wishlist*";
 pub const NEGATION: &str = "no not non without didn none never failed failure* nicht kein* ohne \
     sin sem não sans pas не нет без 未";
 /// The likeliest to be what a test is about.
@@ -76,7 +77,7 @@ pub const MAIN: &str = "conver* purchas* bought signup* revenue* sales* spend* a
 /// Words for a test's settings, for another tool's verdicts, and words that go with either.
 const SETTINGS: &str = "traffic allocation weight split days month week year";
 const VERDICTS: &str = "lift uplift improvement confidence significance probability chance change \
-    diff difference delta vs p pvalue z ci";
+    diff difference différence diferencia diferença разница delta vs p pvalue z ci";
 const BESIDE_SETTINGS: &str = "running live share of pct percent percentage level statistical";
 
 fn is_in(word: &str, list: &str) -> bool {
@@ -145,7 +146,7 @@ pub trait Wording {
         let is_traffic =
             self.says("pct percent") && self.without(&[BESIDE_SETTINGS]).is_just(VARIANT);
         is_traffic
-            || self.says("significant")
+            || self.says("significa* signifikan*")
             || (self.says(SETTINGS) && is_bare)
             || (self.says(VERDICTS) && (is_bare || !could_be_deed))
     }

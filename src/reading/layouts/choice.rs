@@ -213,5 +213,12 @@ async fn of_users(
         ));
         desk.assign(table, at, Role::Ignored);
     }
+    if let Some(variant) = variant.filter(|_| user.is_none() && desk.options.unit.is_none())
+        && let Some(counted) = outcomes::of_log(table, variant, desk)?
+        && let counted = counted.open(table)?
+        && let Some(found) = Outcomes::find(&counted, [0, 2], None, desk)
+    {
+        return found.read(desk);
+    }
     users::read(table, user.map_or(Unit::Row, Unit::Column), variant, desk).await
 }

@@ -32,9 +32,11 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
     axes.extend(&labels);
     let has_metrics = !labels.is_empty() && roles::tell_apart(table, &axes);
     let has_variants = table.first(|c| {
-        c.kind == Kind::Text && (c.says(words::VARIANT) || variant::of_labels(&c.values) >= 5)
+        (c.kind == Kind::Text || is_label(c))
+            && (c.says(words::VARIANT) || variant::of_labels(&c.values) >= 5)
     });
     let are_variants = match has_metrics {
+        true if names == ["0", "1"] => labels.iter().any(|&at| table.columns()[at].is_outcome()),
         true => {
             let are_figures =
                 names.iter().any(|name| name.is_outcome() || name.says(words::VISITS));

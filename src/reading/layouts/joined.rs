@@ -48,10 +48,18 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         .or_else(shared);
     let id = id.ok_or_else(|| no_ids(first))?;
 
-    let keys = others().map(|table| key(table, first, id, desk).ok_or_else(|| no_ids(table)));
-    let keys = keys.collect::<Result<Vec<usize>>>()?;
+    let keys: Vec<Option<usize>> = others().map(|table| key(table, first, id, desk)).collect();
+    let is_any_joined = keys.iter().any(Option::is_some);
     let mut sheets = vec![Sheet::new(first, Unit::Column(id), variant, false, desk).await?];
     for (table, key) in others().zip(keys) {
+        let Some(key) = key else {
+            if !is_any_joined {
+                return Err(no_ids(table));
+            }
+            let name = quoted(table.names().next().unwrap_or(""));
+            desk.warn(format!("Left out {name}, which has no column of the same user ids."));
+            continue;
+        };
         let own = variant.and_then(|at| column(table, &first.columns()[at].name));
         desk.assign(table, key, Role::User);
         let ids = &table.columns()[key];
@@ -178,8 +186,8 @@ fn key(table: &Table, first: &Table, id: usize, desk: &Desk) -> Option<usize> {
             .filter(|&at| 10 * matches(at) > table.columns()[at].distinct)
     };
     let own = &first.columns()[id];
-    // Every table has its own `id`, and numbers its own headerless columns.
-    let is_telling = !own.is_just("id") && first.header_line().is_some();
+    // Every table has its own `id`, and numbers its own nameless columns.
+    let is_telling = !own.is_just("id") && !own.says("column unnamed");
     let same = column(table, &own.name);
     same.filter(|&at| is_telling && (own.is_id || matches(at) > 0))
         .or_else(|| user::by_name(table, desk))

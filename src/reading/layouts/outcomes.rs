@@ -59,6 +59,32 @@ pub fn lone_count(table: &Table, time: Option<usize>, desk: &Desk) -> Option<usi
         .then_some(count)
 }
 
+/// A log without user ids, as its rows counted by variant and event. `None` unless one kind of event,
+/// such as a view, can stand for the users.
+pub fn of_log(table: &Table, variant: usize, desk: &mut Desk) -> Result<Option<Reshaped>> {
+    let is_log = |c: &Column| {
+        c.says("event")
+            && roles::is_label(c)
+            && c.distinct > 1
+            && c.values.iter().any(|kind| kind.says(EVERYONE))
+    };
+    let Some(&event) = desk.free(table, is_log).first() else { return Ok(None) };
+    let mut counts = BTreeMap::<[String; 2], f64>::new();
+    table.scan(|row| {
+        if let Some(labels) = row.label(variant).zip(row.label(event)) {
+            *counts.entry([labels.0.into(), labels.1.into()]).or_default() += 1.0;
+        }
+        Ok(())
+    })?;
+    let names = [variant, event].map(|at| table.columns()[at].name.clone());
+    let mut counted = Reshaped::new(names.into_iter().chain(["Rows".into()]));
+    for (labels, rows) in counts {
+        counted.push(labels.into_iter().chain([Reshaped::number(rows)]));
+    }
+    desk.warn("The log has no user ids, so its events were counted. If one user can have several of a kind, the result is surer than it should be.");
+    Ok(Some(counted))
+}
+
 impl<'a> Outcomes<'a> {
     pub fn find(
         table: &'a Table,
@@ -103,7 +129,9 @@ impl<'a> Outcomes<'a> {
         );
         let is_count =
             column(count).is_whole && !column(count).is_money() && !column(count).is_amount();
-        let fits = outcomes.first().is_some_and(|&at| is_count || is_named(at));
+        let has_users =
+            |at: usize| column(at).values.iter().any(|v| v.says(USERS) || v.says(words::VISITS));
+        let fits = outcomes.first().is_some_and(|&at| is_count || is_named(at) || has_users(at));
         (fits && !roles::tell_apart(table, &others)).then_some(Self {
             table,
             count,

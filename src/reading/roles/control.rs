@@ -10,7 +10,7 @@ use crate::{Error, Result};
 pub const WORDS: &str = "control ctrl controle contrôle controllo kontrol* témoin контрол* 对照 \
     対照 コントロール 대조 baseline original originale holdout champion";
 /// As a word of a name, these may describe a treatment too: "Annual by default".
-const HINTS: &str = "default old existing current legacy standard placebo psa alt alte antig* \
+const HINTS: &str = "default old before pre existing current legacy standard placebo psa alt alte antig* \
     ancien* actual atual стар* 旧";
 const SWITCHES: &str = "none off false no nein non não нет";
 

@@ -69,7 +69,9 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
     ranked.retain(|&(rank, at)| {
         count.is_none_or(|c| c.filled > 21 && rank < 5 && table.columns()[at].is_id)
     });
-    ranked.sort_unstable();
+    // Only those who have logged in may have a user's id.
+    let has_gaps = |at: usize| 4 * table.columns()[at].blank > table.columns()[at].filled;
+    ranked.sort_unstable_by_key(|&(rank, at)| (rank >= PLACES, has_gaps(at), rank, at));
     ranked.into_iter()
 }
 

@@ -171,9 +171,20 @@ pub fn column(table: &Table, is_grid: bool, desk: &Desk) -> Option<usize> {
             && (is_grid || column.median >= 100.0 || !has_flags && column.filled <= FEW_ROWS)
     };
     let guess = || {
-        by_name(RECIPIENTS, &is_large)
-            .or_else(|| by_name(VISITS, &is_of_visits))
-            .or(most.filter(|_| is_grid))
+        by_name(RECIPIENTS, &is_large).or_else(|| by_name(VISITS, &is_of_visits)).or_else(|| {
+            // Such as the sessions that reached the checkout, beside the purchases.
+            let is_deed = |at: usize| table.columns()[at].is_outcome();
+            let is_larger = |&at: &usize| {
+                most.is_some_and(|most| {
+                    is_deed(most) && table.columns()[at].min > table.columns()[most].max
+                })
+            };
+            counts(table, "sessions visits", desk)
+                .into_iter()
+                .find(is_larger)
+                .or(most)
+                .filter(|_| is_grid)
+        })
     };
     by_name(USERS, &is_of_group).or_else(|| guess().filter(|_| given.is_none()))
 }

@@ -18,10 +18,13 @@ pub enum Holds {
     Sd,
     Variance,
     StandardError,
+    /// Their sum. The average beside it is then a sum too.
+    Squares,
 }
 
 const RATE: &str = "rate cr cvr ctr taxa tasa taux 率";
-const NAMES: [(Holds, &str); 5] = [
+const NAMES: [(Holds, &str); 6] = [
+    (Holds::Squares, "squares sumsq"),
     (Holds::Variance, "variance var varianz varianza variância дисперсия"),
     (Holds::StandardError, "se sem stderr"),
     (
@@ -60,11 +63,38 @@ pub fn of_side(table: &Table, side: &Side, sides: &[Side], desk: &Desk) -> Vec<F
         let column = &table.columns()[at];
         let is_rivals =
             |other: &Side| other.mark.len() > side.mark.len() && other.is_marked_in(column);
-        let is_other = counts_people(column) || control::is_flag(column) || is_quantile(column);
+        let is_worded = |value: &String| value.chars().all(char::is_alphabetic);
+        let is_label = column.kind == Kind::Binary && column.values.iter().all(is_worded);
+        let is_other =
+            counts_people(column) || control::is_flag(column) || is_label || is_quantile(column);
         side.is_marked_in(column) && !sides.iter().any(is_rivals) && !is_other
     };
     let columns = desk.measures(table, is_figure).into_iter().filter(is_own);
-    columns.map(|at| figure(at, &table.columns()[at], &side.mark.join(" "))).collect()
+    let mut figures: Vec<Figure> =
+        columns.map(|at| figure(at, &table.columns()[at], &side.mark.join(" "))).collect();
+    pair_sums(&mut figures);
+    figures
+}
+
+/// A sum beside its sum of squares gives an average. Squares without their sum are just a total.
+fn pair_sums(figures: &mut [Figure]) {
+    let subject = |figure: &Figure| figure.subject.without(&["sum"]);
+    for at in 0..figures.len() {
+        let is_sum =
+            |own: &Figure| own.holds == Holds::Count && subject(own) == subject(&figures[at]);
+        let sum = (figures[at].holds == Holds::Squares).then(|| figures.iter().position(is_sum));
+        match sum {
+            Some(Some(sum)) => {
+                figures[sum].holds = Holds::Mean;
+                for own in [at, sum] {
+                    figures[own].subject = subject(&figures[own]);
+                    figures[own].metric = figures[own].subject.join(" ");
+                }
+            }
+            Some(None) => figures[at].holds = Holds::Count,
+            None => {}
+        }
+    }
 }
 
 /// “Median” or “75%”, as in a table of descriptive statistics.
@@ -192,6 +222,19 @@ impl Measure {
             return rate(0.0, true);
         }
         let number = |holds: Holds| row.number(filled(holds)?);
+        if self.column(Holds::Squares).is_some() {
+            let mean = number(Holds::Mean).map(|sum| if users > 0.0 { sum / users } else { 0.0 });
+            let excess = |(squares, mean): (f64, f64)| squares - users * mean * mean;
+            let excess = number(Holds::Squares).zip(mean).map(excess);
+            if excess.zip(mean).is_some_and(|(excess, mean)| excess < -1e-9 * users * mean * mean) {
+                return Err(row.error("A sum of squares is too small for its sum."));
+            }
+            let sd = excess.map(|excess| (excess.max(0.0) / (users - 1.0).max(1.0)).sqrt());
+            return Ok(Entry {
+                cell: Cell { users, mean, sd, ..Cell::default() },
+                ..Entry::default()
+            });
+        }
         let [sd, variance, error] = [Holds::Sd, Holds::Variance, Holds::StandardError].map(number);
         if sd.or(variance).or(error).is_some_and(|spread| spread < 0.0) {
             return Err(row.error("A standard deviation or a variance is negative."));

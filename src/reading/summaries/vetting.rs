@@ -3,7 +3,9 @@
 use super::figures::{Figure, Holds, Measure, is_bare_percent};
 use crate::format::quoted;
 use crate::reading::desk::Desk;
-use crate::reading::words::{CONVERSIONS, DEEDS, NEGATION, PEOPLE, RUNNING, VISITS, Wording};
+use crate::reading::words::{
+    CONVERSIONS, DEEDS, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
+};
 use crate::tables::{Column, Row, Table};
 
 /// Bounds the pairs of columns that are tried.
@@ -101,6 +103,8 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             .into()
     } else if is_count && peers().any(is_opposite) {
         "counts the rest of the users.".into()
+    } else if is_count && column.says(USERS) && (column.min, column.max) == (users.min, users.max) {
+        "repeats the users.".into()
     } else if is_out_of_step {
         let (name, users) = (quoted(&column.name), quoted(&users.name));
         return Some(format!("Of {name} and {users}, only one is a running total."));

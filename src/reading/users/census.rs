@@ -136,7 +136,6 @@ pub fn describe(ledger: &Ledger, metrics: usize, desk: &mut Desk) {
         (Rule::Any, "A user counts as a yes if any of their rows has"),
         (Rule::Total, "Each user’s rows were added up for"),
         (Rule::Ratio, "The average over all rows was taken of"),
-        (Rule::Own, "Counted once a user, being the same on all their rows:"),
     ] {
         let is_own = |own: &&Quantity| {
             own.rule == rule
@@ -153,6 +152,9 @@ pub fn describe(ledger: &Ledger, metrics: usize, desk: &mut Desk) {
             desk.note(format!("{text} {}.", crate::format::some_of(names)));
         }
     }
+    let constant = ledger.quantities[..metrics].iter().filter(|own| own.rule == Rule::Own);
+    let lead = "Counted once a user, being the same on all their rows:";
+    desk.warn_of(constant.map(|own| &own.name), lead, "If each row adds to it, say so (per=user).");
     let copied = ledger.quantities[..metrics].iter().filter(|own| own.is_of_parent);
     let lead = "Counted once an order or session, being the same on all its rows:";
     desk.warn_of(copied.map(|own| &own.name), lead, "");

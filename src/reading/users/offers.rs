@@ -94,10 +94,16 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
     let is_constant = column.distinct < 2 && column.blank == 0 && desk.is_planning();
     let is_other = segments::describes_users(column)
         || column.says(words::BEFORE)
-        || user::is_identifier(column) && is_number
+        || (user::is_identifier(column) && is_number)
+        || (column.is_id && column.is_just("user customer"))
         || column.is_just("row unnamed 0 session");
     let is_measured = !is_money && !column.is_whole && !is_of_events && flag.is_none();
+    let is_of_payments =
+        sheet.time.is_some_and(|at| table.columns()[at].says("bill* payment paid invoice*"));
+    let is_added = column.says("quantity qty")
+        || (is_money && is_of_payments && !column.says("total lifetime ltv"));
     let quantity = Quantity {
+        is_added,
         name: column.name.clone(),
         reads: if is_number { Reads::Number(at) } else { Reads::Filled(at) },
         is_zero_if_absent: (is_of_events && !is_averaged) || is_blank_zero || flag.is_some(),
@@ -111,8 +117,11 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
 /// A yes or no that says no in just those rows where the column is empty.
 fn blank_where_no(sheet: &Sheet, at: usize) -> Option<usize> {
     let (table, column) = (sheet.table, &sheet.table.columns()[at]);
-    let is_amount = !column.says("days hours minutes seconds since until") && column.blank >= 10;
-    let flags = table.all(|flag| is_amount && flag.kind == Kind::Binary && flag.blank == 0);
+    let is_scale = column.is_whole && column.max <= 10.0;
+    let is_amount = !is_scale && !column.says("days hours minutes seconds since until balance");
+    let is_flag =
+        |c: &Column| c.kind == Kind::Binary && c.blank == 0 && !c.says("respon* answer* log*");
+    let flags = table.all(|flag| is_amount && column.blank >= 10 && is_flag(flag));
     let agrees = |row: Row, flag| row.is_missing(at) == (row.number(flag) == Some(0.0));
     flags.into_iter().find(|&flag| table.sample().all(|row| agrees(row, flag)))
 }
@@ -124,7 +133,9 @@ fn is_of_parent(sheet: &Sheet, at: usize, place: usize) -> bool {
     let (repeats, changes) = roles::variation(table, parent, at);
     // In the first sheet, what is the same on all of a user's rows counts once anyway.
     let is_users = place == 0 && roles::variation(table, user, at).1 == 0.0;
+    let is_items = column.says("price item line unit quantity qty") && !column.says("total order");
     column.kind == Kind::Number
+        && !is_items
         && column.distinct > 2
         && repeats >= 10
         && changes == 0.0
@@ -146,10 +157,10 @@ fn meanings(sheet: &Sheet, at: usize) -> Vec<usize> {
     let filled: Vec<String> = filled.into_iter().map(plain_label).collect();
     let mut own = kinds(sheet);
     own.retain(|&kind| filled.contains(&plain_label(&sheet.kinds[kind])));
-    let has_reversals = own.iter().any(|&kind| sheet.kinds[kind].says(words::REVERSALS));
-    // Revenue is revenue whatever brought it, and negative refunds leave it net.
+    let has_unsold = own.iter().any(|&kind| sheet.kinds[kind].says(words::UNSOLD));
+    // Revenue is revenue whatever sale brought it, and negative refunds leave it net.
     let is_open = sheet.has_deeds_by_kind() && !column.says(words::MONEY);
-    let differs = (is_open || has_reversals) && !column.says(words::AVERAGED) && column.min >= 0.0;
+    let differs = (is_open || has_unsold) && !column.says(words::AVERAGED) && column.min >= 0.0;
     let are_several =
         (2..=MOST_MEANINGS).contains(&own.len()) && (differs || sheet.unit == Unit::Day);
     if are_several { own } else { Vec::new() }

@@ -56,6 +56,8 @@ pub struct Quantity {
     pub is_zero_if_absent: bool,
     /// Of a measure that is never zero, such as a load time, a user's rows are averaged.
     pub may_average: bool,
+    /// Each row has its own, even where a user's are all equal, as a monthly fee is.
+    pub is_added: bool,
     /// Its value is copied onto each row of its sheet's parent, and counts once.
     pub is_of_parent: bool,
     pub seen: Seen,
@@ -168,6 +170,7 @@ impl Quantity {
             _ if !has_repeats => Rule::Total,
             Some(Per::Row) => Rule::Ratio,
             None if self.quantile.is_some() => Rule::Ratio,
+            None if self.is_added => Rule::Total,
             None if !has_amounts => Rule::Any,
             // A user's total that a join has copied onto each of their rows.
             None if self.has_weight && !varies && echoes >= 10 && self.sheet == 0 => Rule::Own,

@@ -130,7 +130,7 @@ fn event_column(table: &Table, user: Option<usize>, desk: &Desk) -> Option<usize
         let is_named =
             [words::EVENT, words::OUTCOME, words::METRIC].iter().any(|list| column.is_just(list));
         // How a deed was done, such as a type of payment, is no deed.
-        if column.is_outcome()
+        if column.says("order* pay*")
             && column.says("type method mode")
             && 2 * deeds <= column.values.len()
         {

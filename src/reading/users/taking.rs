@@ -18,7 +18,12 @@ const MAX_BEFORE: usize = 8;
 pub fn quantities(sheets: &[Sheet], desk: &mut Desk) -> Result<(Vec<Quantity>, Vec<Pairing>)> {
     let mut all: Vec<(Quantity, bool)> = Vec::new();
     for (at, sheet) in sheets.iter().enumerate() {
-        all.extend(offers(sheet, at, desk));
+        for (mut own, is_likely) in offers(sheet, at, desk) {
+            if all.iter().any(|other| other.0.name == own.name) {
+                own.name = format!("{} {}", sheet.table.names().next().unwrap_or(""), own.name);
+            }
+            all.push((own, is_likely));
+        }
     }
     let is_trait = |own: &Quantity| {
         sheets[own.sheet].is_of_traits

@@ -56,6 +56,14 @@ fn a_number_is_not_added_up_across_things_that_differ() {
             vec![assigned(), of_file("orders.csv", 50), of_file("refunds.csv", 50)],
             "orders 0.1 0.14; refunds 0.1 0.14; orders amount 5 7",
         ),
+        (
+            vec![
+                assigned(),
+                of_file("orders.csv", 50),
+                of_buyers("tips.csv", "user_id,amount", |p| format!("{},10", p.id)),
+            ],
+            "amount 5 7; tips amount 1 1.4",
+        ),
         (one(by_day), "1 1000, 2 1000; checkout 0.1 0.14"),
     ]);
     let paid = |p: Person| format!("{0}1,{0},{1},50", p.id, p.pick(1, &["USD", "JPY"]));
@@ -169,6 +177,27 @@ fn tables_from_pandas_r_and_other_tools() {
             "completed,Control,Test\nFalse,900,860\nTrue,100,140",
             "Control 1000, Test 1000; completed 0.1 0.14",
         ),
+        ("converted,0,1\n0,900,860\n1,100,140", "0 1000, 1 1000; converted 0.1 0.14"),
+        (
+            "is_treated,False,True\nFalse,900,100\nTrue,860,140",
+            "False 1000, True 1000; True 0.1 0.14",
+        ),
+        (
+            "version,visitors,conversions\nbefore,1000,100\nafter,1000,140",
+            "before 1000, after 1000",
+        ),
+        (
+            "variant,sessions_in_checkout,purchases,rate_pct\nA,1000,100,10.0\nB,1000,140,14.0",
+            "A 1000, B 1000; purchases 0.1 0.14",
+        ),
+        (
+            "test_id,variant,users,orders\nAB1,A,1000,100\nAB2,B,1000,140",
+            "A 1000, B 1000; orders 0.1 0.14",
+        ),
+        (
+            "Mesure,Groupe A,Groupe B\nViews,1000,1000\nPaniers,100,140\nZ-score,-,2.75",
+            "Paniers 0.1 0.14",
+        ),
         ("group,0,1\nA,900,100\nB,860,140", "A 1000, B 1000; 1 0.1 0.14"),
         (
             ",group,converted,count\n0,A,False,900\n1,A,True,100\n2,B,False,860\n3,B,True,140",
@@ -254,4 +283,92 @@ fn numbers_that_count_rows_are_neither_users_nor_the_same_user() {
             "control 1000, test 1000; converted 0.1 0.14",
         ),
     ]);
+}
+
+#[test]
+fn the_same_users_are_not_counted_for_each_breakdown_or_each_event() {
+    let stacked = "dimension,value,variant,users,conversions\n\
+        device,mobile,A,600,70\ndevice,desktop,A,400,30\ncountry,US,A,900,95\ncountry,UK,A,100,5\n\
+        device,mobile,B,600,90\ndevice,desktop,B,400,50\ncountry,US,B,900,125\ncountry,UK,B,100,15\n";
+    let nested = "region,country,variant,users,conversions\n\
+        EU,DE,A,300,30\nEU,FR,A,200,20\nNA1,US,A,400,40\nNA1,CA,A,100,10\n\
+        EU,DE,B,300,40\nEU,FR,B,200,30\nNA1,US,B,400,55\nNA1,CA,B,100,15\n";
+    let log = people("variant,event,timestamp", |p| {
+        let row = |kind| {
+            format!("{},{kind},2026-03-{:02} 10:{:02}:07\n", p.arm("A", "B"), p.day, p.noise(1, 60))
+        };
+        row("view") + &row("click").repeat(p.converted.into())
+    });
+    let right = "A 1000, B 1000; conversions 0.1 0.14";
+    assert_read(vec![
+        (one(stacked), right),
+        (one(nested), right),
+        (one(log), "A 1000, B 1000; click 0.1 0.14"),
+    ]);
+}
+
+#[test]
+fn rows_that_look_alike_may_each_count() {
+    let funnel = people("user_id,variant,event,revenue", |p| {
+        let row = |kind| format!("{},{},{kind},50\n", p.id, p.arm("A", "B"));
+        row("add_to_cart") + &row("purchase").repeat(p.converted.into())
+    });
+    let fees = people("user_id,variant,billing_date,revenue", |p| {
+        let row = |month| format!("{},{},2026-0{month}-01,{}\n", p.id, p.arm("A", "B"), p.spend);
+        row(3) + &row(4).repeat(p.converted.into())
+    });
+    let seats =
+        |p: Person| format!("{0}1,{0},a,1,{1}\n{0}1,{0},b,1,{1}", p.id, 16 + p.id / 100 % 10 * 2);
+    let tickets = of_buyers("tickets.csv", "order_id,user_id,seat,quantity,ticket_price", seats);
+    assert_read(vec![
+        (one(funnel), "purchase revenue 5 7"),
+        (one(fees), "revenue 10 14"),
+        (vec![assigned(), tickets], "quantity 0.2 0.28; ticket_price 5 7"),
+    ]);
+}
+
+#[test]
+fn what_only_resembles_a_period_an_amount_or_a_key_is_none() {
+    let with = |header, cells: fn(Person) -> String| {
+        one(people(header, |p| format!("{},{},{}", p.id, p.arm("A", "B"), cells(p))))
+    };
+    let by_place = (0..2_000).fold(",variant\n".to_owned(), |file, id| {
+        file + &format!("{id},{}\n", ["A", "B"][id / 1_000])
+    });
+    let numbered =
+        of_buyers("orders.csv", ",user_id,amount", |p| format!("{},{},50", 1_999 - p.id, p.id));
+    let payments = of_buyers("payments.csv", "order_id,fee", |p| format!("o{},2.5", p.id));
+    let orders =
+        of_buyers("orders.csv", "order_id,user_id,amount", |p| format!("o{0},{0},50", p.id));
+    assert_read(vec![
+        (
+            with("user_id,variant,plan,converted", |p| {
+                format!("{},{}", p.pick(1, &["pre", "post"]), p.converted)
+            }),
+            "A 1000, B 1000",
+        ),
+        (
+            with("user_id,variant,converted,csat", |p| {
+                format!("{},{}", p.converted, yes(p, ["", "4"]))
+            }),
+            "csat 4 4",
+        ),
+        (
+            with("anonymous_id,variant,user_id,converted", |p| {
+                format!("{},{}", format!("9{}", p.id).repeat(p.id % 2), p.converted)
+            }),
+            "A 1000, B 1000",
+        ),
+        (vec![("assigned.csv", by_place), numbered], "amount 5 7"),
+        (vec![assigned(), orders, payments], "amount 5 7"),
+    ]);
+}
+
+#[test]
+fn sums_with_their_squares_give_an_average_and_its_spread() {
+    let file = "variant,visitors,revenue_sum,revenue_sum_squares\nA,1000,5000,250000\nB,1000,7000,350000\n";
+    let cell = super::experiment("readout?v=2", file).totals()[0].cells[0];
+    // A hundred users spend 50, and nine hundred nothing.
+    let variance = (100.0 * 45.0 * 45.0 + 900.0 * 5.0 * 5.0) / 999.0_f64;
+    assert_eq!((cell.mean, cell.sd), (Some(5.0), Some(variance.sqrt())));
 }
