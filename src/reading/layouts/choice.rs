@@ -4,7 +4,7 @@ use super::orders::Visitors;
 use super::outcomes::{self, Outcomes};
 use super::scenarios::Scenarios;
 use super::summaries;
-use super::{columns, joined, query, traffic, users, z_values};
+use super::{columns, joined, log, query, traffic, users, z_values};
 use crate::experiment::Experiment;
 use crate::format::quoted;
 use crate::reading::account::Role;
@@ -42,18 +42,21 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     for table in &*tables {
         desk.assign(table, row_numbers(table, desk), Role::Support);
     }
-    let joinable = joined::set_aside_notes(tables, desk);
-    let tables = &mut tables[..joinable];
     narrowing::narrow(tables, desk).await?;
-    match &*tables {
-        [table] => of_table(table, desk).await,
-        [a, b] => match (Visitors::find(a, desk), Visitors::find(b, desk)) {
-            (Some(visitors), None) => visitors.read(b, desk).await,
-            (None, Some(visitors)) => visitors.read(a, desk).await,
-            _ => joined::read(tables, desk).await,
-        },
-        _ => joined::read(tables, desk).await,
+    if let [table] = &*tables {
+        return of_table(table, desk).await;
     }
+    let (counts, mut others): (Vec<&Table>, Vec<&Table>) =
+        tables.iter().partition(|table| Visitors::find(table, desk).is_some());
+    let is_third = |table: &mut &Table| tables.len() > 2 && user::by_name(table, desk).is_none();
+    let thirds: Vec<&Table> = others.extract_if(.., is_third).collect();
+    if let ([counts], [orders]) = (&counts[..], &others[..])
+        && let Some(visitors) = Visitors::find(counts, desk)
+    {
+        thirds.into_iter().for_each(|table| joined::leave_out(table, desk));
+        return visitors.read(orders, desk).await;
+    }
+    joined::read(tables, desk).await
 }
 
 /// The nameless first column of a small table, in which pandas and R number the rows.
@@ -214,7 +217,7 @@ async fn of_users(
         desk.assign(table, at, Role::Ignored);
     }
     if let Some(variant) = variant.filter(|_| user.is_none() && desk.options.unit.is_none())
-        && let Some(counted) = outcomes::of_log(table, variant, desk)?
+        && let Some(counted) = log::counted(table, variant, desk)?
         && let counted = counted.open(table)?
         && let Some(found) = Outcomes::find(&counted, [0, 2], None, desk)
     {

@@ -12,7 +12,8 @@ use crate::tables::{Column, Kind, Table};
 use crate::{Error, Result};
 use hashbrown::HashSet;
 
-const MOST_IN_NOTE: usize = 50;
+/// In a third file, fewer numbers than this are too easily found among the ids by chance.
+const FEWEST_IDS: usize = 50;
 
 pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     desk.reading.layout = Some(Layout::Joined);
@@ -48,7 +49,11 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         .or_else(shared);
     let id = id.ok_or_else(|| no_ids(first))?;
 
-    let keys: Vec<Option<usize>> = others().map(|table| key(table, first, id, desk)).collect();
+    let key_of = |table: &Table| {
+        let is_sure = |c: &Column| tables.len() == 2 || c.is_id || c.distinct >= FEWEST_IDS;
+        key(table, first, id, desk).filter(|&at| is_sure(&table.columns()[at]))
+    };
+    let keys: Vec<Option<usize>> = others().map(key_of).collect();
     let is_any_joined = keys.iter().any(Option::is_some);
     let mut sheets = vec![Sheet::new(first, Unit::Column(id), variant, false, desk).await?];
     for (table, key) in others().zip(keys) {
@@ -56,8 +61,7 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
             if !is_any_joined {
                 return Err(no_ids(table));
             }
-            let name = quoted(table.names().next().unwrap_or(""));
-            desk.warn(format!("Left out {name}, which has no column of the same user ids."));
+            leave_out(table, desk);
             continue;
         };
         let own = variant.and_then(|at| column(table, &first.columns()[at].name));
@@ -93,31 +97,10 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     gather::summarise(ledger, &pairings, &sheets[0], desk)
 }
 
-/// Among three tables or more, moves the small ones without users or variants to the end, such as a
-/// calendar of campaigns. Returns how many are left.
-pub fn set_aside_notes(tables: &mut [Table], desk: &mut Desk) -> usize {
-    let is_note = |table: &Table| {
-        let has_variant = variant::ranked(table, None, None, desk)
-            .first()
-            .is_some_and(|best| best.0 >= variant::SURE);
-        let has_ids = table.first(|column| column.is_id).or(user::by_name(table, desk)).is_some();
-        table.sample().count() <= MOST_IN_NOTE && !has_ids && !has_variant
-    };
-    let kept = tables.iter().filter(|table| !is_note(table)).count();
-    if kept < 2 || desk.options.unit.is_some() {
-        return tables.len();
-    }
-    tables.sort_by_cached_key(is_note);
-    let names: Vec<String> =
-        tables[kept..].iter().flat_map(Table::names).map(String::from).collect();
-    desk.warn_of(names.iter(), "Left out, having neither users nor variants:", "");
-    for table in &tables[kept..] {
-        let own = desk.free(table, |column| {
-            tables[..kept].iter().all(|t| self::column(t, &column.name).is_none())
-        });
-        own.into_iter().for_each(|at| desk.assign(table, at, Role::Support));
-    }
-    kept
+/// A third file, such as a calendar of campaigns, need not stop the others from being read.
+pub fn leave_out(table: &Table, desk: &mut Desk) {
+    let name = quoted(table.names().next().unwrap_or(""));
+    desk.warn(format!("Left out {name}, which has no column of the same user ids."));
 }
 
 fn is_named_after_users(table: &Table) -> bool {

@@ -17,7 +17,8 @@ use crate::tables::{Column, Groups, Kind, Row, Table, plain_label};
 use std::collections::BTreeMap;
 
 const MAX_LABELS: usize = 200;
-const EVERYONE: &str = "total all view* visit* impression* session* land* assign* expos* enrol*";
+pub const EVERYONE: &str =
+    "total all view* visit* impression* session* land* assign* expos* enrol*";
 
 /// A row's numbers by label, with the text of those that are more than a count.
 type Numbers = Vec<(f64, Option<String>)>;
@@ -57,32 +58,6 @@ pub fn lone_count(table: &Table, time: Option<usize>, desk: &Desk) -> Option<usi
     let is_large = column.max >= 2.0 * FEWEST_IN_GROUP || column.says(USERS);
     (is_large && roles::tell_apart(table, &[&labels[..], time.as_slice()].concat()))
         .then_some(count)
-}
-
-/// A log without user ids, as its rows counted by variant and event. `None` unless one kind of event,
-/// such as a view, can stand for the users.
-pub fn of_log(table: &Table, variant: usize, desk: &mut Desk) -> Result<Option<Reshaped>> {
-    let is_log = |c: &Column| {
-        c.says("event")
-            && roles::is_label(c)
-            && c.distinct > 1
-            && c.values.iter().any(|kind| kind.says(EVERYONE))
-    };
-    let Some(&event) = desk.free(table, is_log).first() else { return Ok(None) };
-    let mut counts = BTreeMap::<[String; 2], f64>::new();
-    table.scan(|row| {
-        if let Some(labels) = row.label(variant).zip(row.label(event)) {
-            *counts.entry([labels.0.into(), labels.1.into()]).or_default() += 1.0;
-        }
-        Ok(())
-    })?;
-    let names = [variant, event].map(|at| table.columns()[at].name.clone());
-    let mut counted = Reshaped::new(names.into_iter().chain(["Rows".into()]));
-    for (labels, rows) in counts {
-        counted.push(labels.into_iter().chain([Reshaped::number(rows)]));
-    }
-    desk.warn("The log has no user ids, so its events were counted. If one user can have several of a kind, the result is surer than it should be.");
-    Ok(Some(counted))
 }
 
 impl<'a> Outcomes<'a> {

@@ -12,8 +12,9 @@ use crate::reading::summaries::assembly::{
     Found, Source, assemble, correlate, fill, number_in_order,
 };
 use crate::reading::summaries::audience::{self};
-use crate::reading::summaries::figures::{Holds, Measure, whole};
+use crate::reading::summaries::figures::{Holds, whole};
 use crate::reading::summaries::grid::Grid;
+use crate::reading::summaries::measure::Measure;
 use crate::reading::summaries::shape::{Summaries, warn_of_recipes};
 use crate::reading::summaries::{matrix, running, subtotals};
 use crate::reading::words::{self, Wording};

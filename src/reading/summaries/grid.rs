@@ -1,6 +1,6 @@
 //! A summary's entries by time, segment, variant and metric, as an experiment's looks and splits.
 
-use super::figures::Entry;
+use super::measure::Entry;
 use crate::experiment::{Cell, Group, Kind, Segment, Split};
 use crate::reading::roles::segments::{self, Divider, EMPTY, MAX_CROSSED};
 use crate::{Error, Result};

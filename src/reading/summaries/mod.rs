@@ -5,6 +5,7 @@ pub mod audience;
 pub mod figures;
 pub mod grid;
 pub mod matrix;
+pub mod measure;
 pub mod running;
 pub mod shape;
 pub mod subtotals;

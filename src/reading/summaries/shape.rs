@@ -7,7 +7,8 @@ use crate::reading::account::Role;
 use crate::reading::desk::{Desk, Offer, named, position};
 use crate::reading::roles::{self};
 use crate::reading::summaries::audience::Side;
-use crate::reading::summaries::figures::{self, Measure};
+use crate::reading::summaries::figures;
+use crate::reading::summaries::measure::{self, Measure};
 use crate::reading::summaries::vetting;
 use crate::reading::words::{self, Wording};
 use crate::tables::Table;
@@ -60,7 +61,7 @@ impl Summaries<'_> {
         } else {
             vetting::vet(self.table, side.users, &mut figures)
         };
-        let measures = figures::measures(figures, is_long, self.table);
+        let measures = measure::measures(figures, is_long, self.table);
         let users = &self.table.columns()[side.users];
         if measures.iter().all(|measure| measure.figures.is_empty()) {
             let hint = " If it has that already, choose no column of users (visitors=).";

@@ -1,6 +1,7 @@
 //! Sets aside the figures of a summary that would give a wrong verdict, and warns of doubtful ones.
 
-use super::figures::{Figure, Holds, Measure, is_bare_percent};
+use super::figures::{Figure, Holds, is_bare_percent};
+use super::measure::Measure;
 use crate::format::quoted;
 use crate::reading::desk::Desk;
 use crate::reading::words::{
