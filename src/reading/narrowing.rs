@@ -20,7 +20,7 @@ const AFTER: &str = "post after posttest nachher después depois après посл
 const PERIOD: &str = "period test experiment exp treatment launch phase";
 const WHEN: &str =
     "period* periodo período zeitraum период phase stage timing window when pre post";
-const BREAKDOWN: &str = "dimension breakdown cut slice type";
+const BREAKDOWN: &str = "dimension breakdown cut slice";
 /// The share by which the users of two breakdowns may differ.
 const ROUNDING: f64 = 0.005;
 
@@ -71,14 +71,16 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
             table.columns()[at].distinct > own.distinct && variation(table, at, outer).1 < 0.2
         };
         labels.iter().find(|at| is_inner(at))?;
-        let mut sums = BTreeMap::<&str, f64>::new();
-        table.sample().for_each(|row| {
-            *sums.entry(row.text(outer)).or_default() += row.count(users).unwrap_or(0.0)
-        });
+        let mut sums = BTreeMap::<String, f64>::new();
+        for row in table.sample() {
+            *sums.entry(row.text(outer).to_ascii_lowercase()).or_default() +=
+                row.count(users).unwrap_or(0.0);
+        }
         let (label, most) = sums.iter().rev().max_by(|a, b| a.1.total_cmp(b.1))?;
-        let least = most * if own.says(BREAKDOWN) { 0.8 } else { 1.0 - ROUNDING };
-        let is_stacked = sums.len() > 1 && sums.values().all(|&sum| sum >= least);
-        (is_stacked && (own.says(BREAKDOWN) || !own.is_trait())).then(|| (outer, label.to_string()))
+        let whole = sums.values().filter(|&&sum| sum >= (1.0 - ROUNDING) * most).count();
+        let is_named = own.says(BREAKDOWN) || own.has_phrase("segment", "type");
+        let label = own.values.iter().find(|value| value.eq_ignore_ascii_case(label))?;
+        (is_named || (whole > 1 && !own.is_trait())).then(|| (outer, label.clone()))
     };
     let is_other = |at: &usize| {
         variant::of_labels(&table.columns()[*at].values) >= 4 || table.columns()[*at].says(METRIC)

@@ -59,16 +59,16 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     joined::read(tables, desk).await
 }
 
-/// The nameless first column of a small table, in which pandas and R number the rows.
+/// The nameless column of a small table, in which pandas and R number the rows.
 fn row_numbers(table: &Table, desk: &Desk) -> Option<usize> {
     let counts_rows = |c: &Column| {
         let is_run =
             c.is_unique && c.is_whole && c.min <= 1.0 && c.max - c.min + 1.0 == c.filled as f64;
-        is_run && !c.is_id && c.is_named(&["Column 1", "Unnamed: 0", "X"])
+        is_run && !c.is_id && (c.is_named(&["X"]) || c.says("column unnamed"))
     };
     // Where nothing else names the variants, a 0 and a 1 may.
     let has_labels = table.header_line().is_some() && table.first(roles::is_label).is_some();
-    desk.free(table, counts_rows).into_iter().find(|&at| at == 0 && has_labels)
+    desk.free(table, counts_rows).into_iter().find(|_| has_labels)
 }
 
 async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {

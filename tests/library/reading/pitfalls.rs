@@ -302,6 +302,7 @@ fn the_same_users_are_not_counted_for_each_breakdown_or_each_event() {
     let right = "A 1000, B 1000; conversions 0.1 0.14";
     assert_read(vec![
         (one(stacked), right),
+        (one(stacked.replacen("country", "Country.", 1)), right),
         (one(nested), right),
         (one(log), "A 1000, B 1000; click 0.1 0.14"),
     ]);
