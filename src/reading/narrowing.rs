@@ -68,7 +68,7 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
     let fullest = |&outer: &usize| {
         let own = &table.columns()[outer];
         let is_inner = |&at: &usize| {
-            table.columns()[at].distinct > own.distinct && variation(table, at, outer).1 < 0.2
+            table.columns()[at].distinct > own.distinct && variation(table, at, outer).1 < 0.4
         };
         labels.iter().find(|at| is_inner(at))?;
         let mut sums = BTreeMap::<String, f64>::new();
