@@ -84,7 +84,7 @@ test("Parquet is unpacked by code that only it fetches, and only once", async ({
   page.on("worker", () => workers++);
   await page.getByLabel("Role of pages").selectOption("Ignored");
   await expect(reading(page)).toContainText("4 metrics");
-  expect(workers).toBe(1);
+  expect(workers).toBe(0);
 });
 
 test("a large file is read by several workers, to the command line's result", async ({ page }, { outputDir }) => {
