@@ -2,6 +2,7 @@
 
 mod balance;
 mod check;
+mod direction;
 mod figures;
 mod plan;
 mod rows;
@@ -34,6 +35,7 @@ pub fn run(experiment: &Experiment) -> Vec<Check> {
         rows::cuped,
         figures::few_data,
         trend::lift,
+        direction::unwanted,
     ];
     match experiment.totals() {
         [] => Vec::new(),

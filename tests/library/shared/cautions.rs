@@ -42,3 +42,16 @@ fn a_doubtful_plan_or_split_gets_a_warning() {
         assert_warns(&answer(link), words);
     }
 }
+
+#[test]
+fn a_rise_in_what_nobody_wants_is_not_called_a_gain_in_silence() {
+    for page in ["readout", "monitor", "arms"] {
+        let is_warned = |keys: &str| {
+            let found = answer(&format!("{page}?v=2&users=9000,9000&conversions=100,200&{keys}"));
+            found["warnings"].to_string().contains("counts as an improvement")
+        };
+        assert!(is_warned("names=Refunded") && is_warned("names=page_load_time"), "{page}");
+        let fine = ["names=Refunded&direction=lower", "names=crash_free", "names=Downloads"];
+        assert!(!fine.into_iter().any(is_warned), "{page}");
+    }
+}
