@@ -137,18 +137,16 @@ async fn to_experiment(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<
 fn column(table: &Table, desk: &Desk) -> Option<usize> {
     let candidates =
         desk.free(table, |column| column.is_just(EXPERIMENT) && column.kind != Kind::Date);
-    let variants = columns::find(table, desk).filter(|_| audience::sides(table, desk).is_none());
-    candidates.into_iter().filter(|at| !variants.as_ref().is_some_and(|all| all.contains(at))).find(
-        |&at| {
-            let column = &table.columns()[at];
-            let is_variant = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
-            let is_of_rows = column.is_unique && audience::sides(table, desk).is_none();
-            let names_methods =
-                column.values.iter().all(|name| name.says("z t welch whitney chi fisher"));
-            let is_other = is_variant || is_of_rows || (names_methods && column.kind == Kind::Text);
-            column.distinct == 1 || (!is_other && has_other_variant(table, at, desk))
-        },
-    )
+    let has_sides = audience::sides(table, desk).is_some();
+    let variants = columns::find(table, desk).filter(|_| !has_sides).unwrap_or_default();
+    candidates.into_iter().filter(|at| !variants.contains(at)).find(|&at| {
+        let column = &table.columns()[at];
+        let is_variant = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
+        let is_of_rows = column.is_unique && !has_sides;
+        let is_method = column.values.iter().all(|name| name.says("z t welch whitney chi fisher"));
+        let is_other = is_variant || is_of_rows || is_method;
+        column.distinct == 1 || (!is_other && has_other_variant(table, at, desk))
+    })
 }
 
 fn has_other_variant(table: &Table, at: usize, desk: &Desk) -> bool {

@@ -31,6 +31,8 @@ pub const TIME: &str = "time date day week period look t tag woche día dia jour
 pub const LIFE: &str = "signup sign regist* birth* dob join* install* last end";
 pub const BEFORE: &str = "pre before prior preperiod pretest baseline previous prev past \
     histor* recency vorher antes avant";
+/// What a column without a header is called, here and by pandas.
+pub const NAMELESS: &str = "column unnamed";
 pub const REMARK: &str = "note* comment* remark* column";
 
 /// Only plurals, which head a count and no id.

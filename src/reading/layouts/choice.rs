@@ -6,7 +6,6 @@ use super::scenarios::Scenarios;
 use super::summaries;
 use super::{columns, joined, log, query, traffic, users, z_values};
 use crate::experiment::Experiment;
-use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
 use crate::reading::narrowing;
@@ -64,7 +63,7 @@ fn row_numbers(table: &Table, desk: &Desk) -> Option<usize> {
     let counts_rows = |c: &Column| {
         let is_run =
             c.is_unique && c.is_whole && c.min <= 1.0 && c.max - c.min + 1.0 == c.filled as f64;
-        is_run && !c.is_id && (c.is_named(&["X"]) || c.says("column unnamed"))
+        is_run && !c.is_id && (c.is_named(&["X"]) || c.says(words::NAMELESS))
     };
     // Where nothing else names the variants, a 0 and a 1 may.
     let has_labels = table.header_line().is_some() && table.first(roles::is_label).is_some();
@@ -200,22 +199,8 @@ async fn of_users(
         let pooled = ranked.first().filter(|best| best.0 >= variant::SURE).map(|best| best.1);
         desk.assign(table, pooled, Role::Segment);
     }
-    let mut user = user::by_name(table, desk).or_else(|| user::by_values(table, variant, desk));
-    let is_guess = desk.options.unit.is_none() && variant == table.file_column();
-    let starts_anew = |&mut at: &mut usize| {
-        let (column, changes) =
-            (&table.columns()[at], variant.map(|of| roles::variation(table, at, of)));
-        column.is_whole
-            && column.min <= 1.0
-            && changes.is_some_and(|(rows, share)| rows >= 10 && share > 0.99)
-    };
-    if let Some(at) = user.take_if(|at| is_guess && starts_anew(at)) {
-        let name = quoted(&table.columns()[at].name);
-        desk.warn(format!(
-            "{name} starts anew in each file, so each row was taken as a different user."
-        ));
-        desk.assign(table, at, Role::Ignored);
-    }
+    let user = user::by_name(table, desk).or_else(|| user::by_values(table, variant, desk));
+    let user = user.filter(|&at| !user::numbers_each_file(table, at, variant, desk));
     if let Some(variant) = variant.filter(|_| user.is_none() && desk.options.unit.is_none())
         && let Some(counted) = log::counted(table, variant, desk)?
         && let counted = counted.open(table)?

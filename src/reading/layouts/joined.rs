@@ -170,7 +170,7 @@ fn key(table: &Table, first: &Table, id: usize, desk: &Desk) -> Option<usize> {
     };
     let own = &first.columns()[id];
     // Every table has its own `id`, and numbers its own nameless columns.
-    let is_telling = !own.is_just("id") && !own.says("column unnamed");
+    let is_telling = !own.is_just("id") && !own.says(words::NAMELESS);
     let same = column(table, &own.name);
     same.filter(|&at| is_telling && (own.is_id || matches(at) > 0))
         .or_else(|| user::by_name(table, desk))

@@ -1,6 +1,8 @@
 //! The column that tells users apart.
 
 use super::variation;
+use crate::format::quoted;
+use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
 use crate::reading::words::{AMOUNTS, AVERAGED, Wording};
 use crate::tables::{Column, Kind, Table};
@@ -48,6 +50,29 @@ pub fn by_values(table: &Table, variant: Option<usize>, desk: &Desk) -> Option<u
     // Of a user and their sessions, the user has fewer values.
     others.sort_by_key(|&at| table.columns()[at].distinct);
     places.chain(others).find(keeps_to_one)
+}
+
+/// Whether the "ids" only count the rows of each variant's file. If so they are set aside.
+pub fn numbers_each_file(
+    table: &Table,
+    ids: usize,
+    variant: Option<usize>,
+    desk: &mut Desk,
+) -> bool {
+    let is_open = desk.options.unit.is_none();
+    let Some(file) = variant.filter(|_| is_open && variant == table.file_column()) else {
+        return false;
+    };
+    let (column, (repeats, changes)) = (&table.columns()[ids], variation(table, ids, file));
+    let starts_anew = column.is_whole && column.min <= 1.0 && repeats >= 10 && changes > 0.99;
+    if starts_anew {
+        let name = quoted(&column.name);
+        desk.warn(format!(
+            "{name} starts anew in each file, so each row was taken as a different user."
+        ));
+        desk.assign(table, ids, Role::Ignored);
+    }
+    starts_anew
 }
 
 fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {

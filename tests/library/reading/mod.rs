@@ -8,6 +8,7 @@ mod invariance;
 mod packed;
 mod pitfalls;
 mod segments;
+mod several_files;
 mod shapes;
 mod tables;
 

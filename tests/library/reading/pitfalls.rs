@@ -373,3 +373,19 @@ fn sums_with_their_squares_give_an_average_and_its_spread() {
     let variance = (100.0 * 45.0 * 45.0 + 900.0 * 5.0 * 5.0) / 999.0_f64;
     assert_eq!((cell.mean, cell.sd), (Some(5.0), Some(variance.sqrt())));
 }
+
+#[test]
+fn what_only_resembles_a_count_a_duplicate_or_another_variant_is_none() {
+    let days = |row: fn(usize) -> String| (1..=4).map(row).collect::<String>();
+    let totals =
+        days(|day| format!("2026-03-0{day},A,12{day},100\n2026-03-0{day},B,13{day},110\n"));
+    let clicks = "user_id,session_id,variant,clicks\n1,s1,A,1\n1,s1,A,1\n1,s1,A,2\n2,s2,A,0\n3,s3,B,3\n4,s4,B,1\n";
+    assert_read(vec![
+        (one(format!("fecha,grupo,pedidos,clientes\n{totals}")), "A 4, B 4; pedidos 122.5 132.5"),
+        (one(clicks), "A 2, B 2; clicks 2 2"),
+        (one("group,yes,no\nA,100,900\nB,140,860\n"), "A 1000, B 1000; yes 0.1 0.14"),
+    ]);
+    let running = days(|day| format!("2026-03-0{day},A,{day}00.5\n2026-03-0{day},B,{day}50.5\n"));
+    let found = reading("readout", &[("test.csv", format!("date,variant,revenue\n{running}"))]);
+    assert!(found.warnings.concat().contains("Seemingly running totals: “revenue”"));
+}

@@ -1,0 +1,162 @@
+//! Invented experiments that come in several files, read with no keys.
+
+use super::{Person, assert_read, days, people};
+
+#[test]
+fn several_files() {
+    let assigned = |keep: fn(&Person) -> bool| {
+        people("user_id,date,variant", |p| {
+            if keep(&p) {
+                format!("u{},2026-03-{:02},{}", p.id, p.day, p.arm("A", "B"))
+            } else {
+                String::new()
+            }
+        })
+    };
+    let of_buyers = |header: &str, row: &dyn Fn(Person) -> String| {
+        people(header, |p| if p.converted == 1 { row(p) } else { String::new() })
+    };
+    let orders = of_buyers("order_id,customer,created_at,amount", &|p| {
+        format!("{0}1,u{0},2026-03-20,20\n{0}2,u{0},2026-03-21,30", p.id)
+    });
+    let early = format!(
+        "{orders}991,u1,2026-02-01,900\n992,stranger,2026-03-20,900\n{}\n",
+        orders.lines().nth(1).unwrap()
+    );
+    let countries = people("user_id,country,age", |p| {
+        format!("u{},{},{}", p.id, p.pick(1, &["US", "UK"]), 18 + p.noise(2, 60))
+    });
+    let arm = |is_treated: bool| {
+        people("id,converted", move |p| {
+            if p.is_treated == is_treated {
+                format!("{},{}", p.id, p.converted)
+            } else {
+                String::new()
+            }
+        })
+    };
+    let campaign = |arm: usize| {
+        days(
+            "Campaign Name;Date;Spend [USD];# of Impressions;Reach;# of Purchase",
+            move |day, own, [n, k]| {
+                if own == arm {
+                    format!(
+                        "{};{day}.08.2019;{};{};{n};{k}",
+                        ["Control Campaign", "Test Campaign"][arm],
+                        2_000 + day,
+                        3 * n
+                    )
+                } else {
+                    String::new()
+                }
+            },
+        )
+    };
+    let right = "A 1000, B 1000; orders 0.1 0.14; amount 5 7";
+    assert_read(vec![
+        (vec![("orders.csv", orders.clone()), ("users.csv", assigned(|_| true))], right),
+        (
+            vec![
+                ("users.csv", assigned(|_| true)),
+                ("orders.csv", early),
+                ("countries.csv", countries),
+            ],
+            right,
+        ),
+        (
+            vec![
+                ("part1.csv", assigned(|p| p.day < 8)),
+                ("orders.csv", orders),
+                ("part2.csv", assigned(|p| p.day >= 8)),
+            ],
+            right,
+        ),
+        (
+            vec![
+                (
+                    "email_table.csv",
+                    people("email_id,email_version,hour,user_country", |p| {
+                        format!(
+                            "{},{},{},{}",
+                            85_000 + p.id * 3,
+                            p.arm("generic", "personalized"),
+                            p.noise(1, 24),
+                            p.pick(2, &["US", "FR"])
+                        )
+                    }),
+                ),
+                (
+                    "email_opened_table.csv",
+                    people("email_id", |p| {
+                        if p.id % 4 == 0 { (85_000 + p.id * 3).to_string() } else { String::new() }
+                    }),
+                ),
+                (
+                    "link_clicked_table.csv",
+                    of_buyers("email_id", &|p| (85_000 + p.id * 3).to_string()),
+                ),
+            ],
+            "generic 1000, personalized 1000; email_opened_table 0.25 0.25; link_clicked_table 0.1 0.14",
+        ),
+        (
+            vec![
+                (
+                    "web_data.csv",
+                    people("client_id,process_step,date_time", |p| {
+                        format!(
+                            "{0},start,2017-04-{1:02} 15:27:07\n{2}",
+                            9_000 + p.id,
+                            p.day,
+                            format!("{},confirm,2017-04-20 10:00:00", 9_000 + p.id)
+                                .repeat(p.converted.into())
+                        )
+                    }),
+                ),
+                (
+                    "clients.csv",
+                    people("client_id,Variation", |p| {
+                        format!("{},{}", 9_000 + p.id, p.arm("Control", "Test"))
+                    }),
+                ),
+            ],
+            "Control 1000, Test 1000; confirm 0.1 0.14",
+        ),
+        (
+            vec![
+                (
+                    "orders.csv",
+                    of_buyers("transactionId,visitorId,date,revenue,group", &|p| {
+                        format!(
+                            "{0}77,{0}99,2026-03-{1:02},50,{2}",
+                            3_000 + p.id,
+                            p.day,
+                            p.arm("A", "B")
+                        )
+                    }),
+                ),
+                (
+                    "visitors.csv",
+                    days("date,group,visitors", |day, arm, [n, _]| {
+                        format!("2026-03-{day:02},{},{n}", ["A", "B"][arm])
+                    }),
+                ),
+            ],
+            "A 1000, B 1000; orders 0.1 0.14; revenue 5 7",
+        ),
+        (
+            vec![("new.csv", arm(true)), ("old.csv", arm(false))],
+            "old 1000, new 1000; converted 0.1 0.14",
+        ),
+        (
+            vec![("1.csv", campaign(1)), ("2.csv", campaign(0))],
+            "Control Campaign 1000, Test Campaign 1000; # of Purchase 0.1 0.14",
+        ),
+        (
+            vec![
+                ("t1.csv", people("k1,k2", |p| format!("z{},{}", p.id, p.arm("A", "B")))),
+                ("t2.csv", of_buyers("m1,m2,m3", &|p| format!("{},z{},50.0", 70_000 + p.id, p.id))),
+            ],
+            "A 1000, B 1000; t2 0.1 0.14; m3 5 7",
+        ),
+    ]);
+}
