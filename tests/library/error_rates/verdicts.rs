@@ -181,6 +181,13 @@ fn no_page_errs_with_few_clusters() {
     assert_eq!(study(&cases, 10_000, 5), [""; 0]);
 }
 
+#[test]
+#[ignore = "takes half a minute"]
+fn the_worst_cell_of_the_grid_holds_over_many_more_tests() {
+    let case = Case::new(Data::Lognormal(1.0, 1.5), 3_500, 1_500);
+    assert_eq!(study(&[case], 40_000, 1), [""; 0]);
+}
+
 /// The readout's power less the plain z-test's, on the same tests, for a lift that has about 80%.
 fn power_lost(case: Case, tests: u32) -> [f64; 2] {
     let stream = &mut random::stream(2, &[]);
