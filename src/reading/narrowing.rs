@@ -4,7 +4,7 @@ use super::account::Role;
 use super::desk::{Desk, named, plainly};
 use super::layouts::columns;
 use super::roles::control::by_label;
-use super::roles::{is_label, labels, user, variant, variation};
+use super::roles::{combinations, is_label, labels, user, variant, variation};
 use super::summaries::audience;
 use super::words::{EXPERIMENT, METRIC, TIME, VARIANT, Wording};
 use crate::format::quoted;
@@ -68,7 +68,8 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
     let fullest = |&outer: &usize| {
         let own = &table.columns()[outer];
         let is_inner = |&at: &usize| {
-            table.columns()[at].distinct > own.distinct && variation(table, at, outer).1 < 0.4
+            let values = table.columns()[at].distinct;
+            values > own.distinct && 2 * combinations(table, &[outer, at]) < 3 * values
         };
         labels.iter().find(|at| is_inner(at))?;
         let mut sums = BTreeMap::<String, f64>::new();
@@ -80,11 +81,13 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
         let whole = sums.values().filter(|&&sum| sum >= (1.0 - ROUNDING) * most).count();
         let is_named = own.says(BREAKDOWN) || own.has_phrase("segment", "type");
         let label = own.values.iter().find(|value| value.eq_ignore_ascii_case(label))?;
-        (is_named || (whole > 1 && !own.is_trait())).then(|| (outer, label.clone()))
+        // Countries may be of one size, but “city” and “platform” are no values of a trait.
+        let is_trait = own.without(&["segment"]).is_trait() && !label.is_trait();
+        (is_named || (whole > 1 && !is_trait)).then(|| (outer, label.clone()))
     };
-    let is_other = |at: &usize| {
-        variant::of_labels(&table.columns()[*at].values) >= 4 || table.columns()[*at].says(METRIC)
-    };
+    let ranked = variant::ranked(table, None, None, desk);
+    let variant = ranked.first().filter(|_| sides().is_none()).map(|best| best.1);
+    let is_other = |at: &usize| Some(*at) == variant || table.columns()[*at].says(METRIC);
     let Some((column, label)) = labels.iter().filter(|at| !is_other(at)).find_map(fullest) else {
         return Ok(());
     };

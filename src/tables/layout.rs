@@ -1,9 +1,10 @@
 //! Finds the delimiter and the header, and tells rows of data from everything else in a file.
 
 use super::cell::{self, Reading};
+use super::header::{header_position, is_comment, is_header, names, tiers};
 use super::limits::MAX_COLUMNS;
+use super::normalised;
 use super::records::{self, Kept, NO_DELIMITER, Record};
-use super::{date, normalised};
 use crate::format::{count, counted};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -73,9 +74,13 @@ impl Layout {
             }
         }
         let (width, _) = usual_width(&records);
-        let (above, rows) = records.split_at(header_position(&records, width) + 1);
+        let position = header_position(&records, width);
+        let tiered = (position.saturating_sub(1)..=position)
+            .find_map(|upper| Some((upper, tiers(&records[upper..])?)));
+        let end = tiered.as_ref().map_or(position + 1, |(upper, (lines, _))| upper + lines);
+        let (above, rows) = records.split_at(end);
         let header = above[above.len() - 1].record();
-        let has_header = is_header(header, rows);
+        let has_header = tiered.is_some() || is_header(header, rows);
         if has_header && header.width() < width {
             return Err(Error::general(format!(
                 "The header on line {} has {}, but the rows below it have {width}. Name every \
@@ -95,7 +100,11 @@ impl Layout {
                 "The file has {found} columns; the limit is {limit}. Keep those that you need."
             )));
         }
-        let names = names((0..columns).map(|at| if has_header { header.cell(at) } else { "" }));
+        let names = names((0..columns).map(|at| match &tiered {
+            Some((_, (_, cells))) => cells.get(at).map_or("", String::as_str),
+            None if has_header => header.cell(at),
+            None => "",
+        }));
         let is_short = |row: &&Kept| (2..columns).contains(&row.record().width());
         Ok(Self {
             delimiter,
@@ -177,24 +186,6 @@ pub fn is_totals_label(text: &str) -> bool {
     cell::is_one_of(label.trim_end(), TOTALS)
 }
 
-fn is_value(text: &str) -> bool {
-    cell::number(text) != Reading::Unreadable || date::spelled(text) != Reading::Unreadable
-}
-
-/// Cells that could be a column's name. A lone letter, such as n or y, is more often one than not.
-fn words(record: Record) -> usize {
-    let is_letter =
-        |text: &str| matches!(text.as_bytes(), [letter] if letter.is_ascii_alphabetic());
-    record
-        .filled()
-        .filter(|text| is_letter(text) || !(cell::is_missing(text) || is_value(text)))
-        .count()
-}
-
-fn is_comment(record: Record) -> bool {
-    record.cell(0).starts_with('#')
-}
-
 /// One column whose commas are decimal marks or mark thousands: its header has none.
 fn is_column_of_numbers(lines: &[Kept]) -> bool {
     let is_number = |line: &Kept| cell::number(line.record().cell(0)) != Reading::Unreadable;
@@ -219,64 +210,4 @@ fn usual_width(records: &[Kept]) -> (usize, usize) {
         Some((rows, width)) if rows * 4 >= frequency(1) || !ends_narrow => (width, rows),
         _ => (1, frequency(1)),
     }
-}
-
-/// The header has more words than the titles above it and the rows below it.
-fn header_position(records: &[Kept], width: usize) -> usize {
-    let records: Vec<Record> = records.iter().take(60).map(Kept::record).collect();
-    let is_data = |record: &Record| {
-        !is_comment(*record) && record.width() >= width && words(*record) < record.filled().count()
-    };
-    // Past the first run of rows of data, a wordy row is a mistake or another table.
-    let is_full = |record: &Record| is_data(record) && record.filled().count() >= width;
-    let run = records.windows(3).position(|rows| rows.iter().all(is_full) && width != 2);
-    let candidates = &records[..run.map_or(records.len(), |first| first + 1)];
-    let score = |record: &Record| {
-        4 * words(*record).min(width)
-            + 2 * usize::from(record.width() == width)
-            + usize::from(!is_comment(*record))
-    };
-    let best = candidates.iter().map(score).max().unwrap_or(0);
-    let mut position = candidates.iter().position(|record| score(record) == best).unwrap_or(0);
-    // Titles as wide as the table tie with the header, which is the one just above the data.
-    let first_data =
-        records.iter().skip(position + 1).position(is_data).map(|at| position + 1 + at);
-    if let Some(above) = first_data.map(|first| first - 1)
-        && score(&records[above]) == best
-        && (width == 1 || records[above].line > records[above.max(1) - 1].line + 1)
-    {
-        position = above;
-    }
-    position
-}
-
-/// A first row that holds values, and no more words than the rows below it, is itself data.
-fn is_header(first: Record, rows: &[Kept]) -> bool {
-    // “Yes” and “No” may head columns of numbers, and so may the 0 and 1 of a cross table.
-    let is_cross_table = first.width() == 3 && [first.cell(1), first.cell(2)] == ["0", "1"];
-    let heads_numbers = |at: usize| {
-        let is_count = |row: &Kept| row.record().cell(1).len() > 1;
-        (cell::boolean(first.cell(at)).is_some() || (is_cross_table && rows.iter().all(is_count)))
-            && rows.iter().all(|row| cell::plain(row.record().cell(at)).is_some())
-    };
-    let names = words(first) + (0..first.width()).filter(|&at| heads_numbers(at)).count();
-    let has_values = names < first.filled().count();
-    let are_as_wordy = rows.iter().filter(|row| words(row.record()) >= words(first)).count();
-    !has_values || are_as_wordy * 2 < rows.len()
-}
-
-/// Every column gets a name of its own.
-fn names<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<String> {
-    let mut seen = hashbrown::HashMap::new();
-    let name = |(position, cell): (usize, &str)| {
-        let name = match cell.split_whitespace().collect::<Vec<_>>().join(" ") {
-            name if name.is_empty() => format!("Column {}", position + 1),
-            name => name,
-        };
-        match *seen.entry(name.to_lowercase()).and_modify(|times| *times += 1).or_insert(1) {
-            1 => name,
-            times => format!("{name} ({times})"),
-        }
-    };
-    cells.enumerate().map(name).collect()
 }

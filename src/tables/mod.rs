@@ -7,6 +7,7 @@ mod convention;
 pub mod date;
 mod encoding;
 mod filter;
+mod header;
 mod layout;
 mod limits;
 mod marks;

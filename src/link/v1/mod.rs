@@ -3,7 +3,7 @@
 mod monitor;
 
 use super::text::{Link, Page};
-use super::vocabulary::VERSION;
+use super::vocabulary::{self, VERSION};
 use crate::format::quoted;
 use crate::number;
 use crate::{Error, Result};
@@ -100,7 +100,9 @@ fn drop_other_pages_keys(link: &mut Link) {
     let keys = link.pairs().iter().map(|(key, _)| key).filter(|_| !link.is_filled("role"));
     for key in keys.filter(is_foreign).cloned().collect::<Vec<_>>() {
         link.remove(&key);
-        link.notices.push(link.page.unknown_key(&key));
+        let is_shared = vocabulary::shared().any(|shared| shared.0 == key);
+        let remedy = if is_shared { " It is known in links with v=2." } else { "" };
+        link.notices.push(link.page.unknown_key(&key) + remedy);
     }
 }
 

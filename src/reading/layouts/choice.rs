@@ -2,6 +2,7 @@
 
 use super::orders::Visitors;
 use super::outcomes::{self, Outcomes};
+use super::reshaped::Reshaped;
 use super::scenarios::Scenarios;
 use super::summaries;
 use super::{columns, joined, log, query, traffic, users, z_values};
@@ -98,6 +99,26 @@ async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> 
         let long = columns::unpivot(table, &variants, desk)?;
         return of_groups(&long.open(table)?, Some(0), desk).await;
     }
+    if let Some((column, wide)) = Reshaped::of_fractions(table)
+        && let wide = wide.open(table)?
+        && audience::column(&wide, false, desk) == Some(wide.columns().len() - 1)
+    {
+        let read = of_groups(&wide, None, desk).await;
+        desk.assign(table, column, Role::Metric);
+        return read;
+    }
+    if let Some(wide) = Reshaped::of_pairs(table)
+        && let wide = wide.open(table)?
+        && let Some(sides) = audience::sides(&wide, desk)
+    {
+        desk.assign(table, 0, Role::Event);
+        desk.assign(table, 1, Role::Metric);
+        let (variant, time) = (None, None);
+        return summaries::read(
+            &Summaries { table: &wide, sides, variant, time, is_trusted: false },
+            desk,
+        );
+    }
     of_groups(table, None, desk).await
 }
 
@@ -150,6 +171,13 @@ async fn of_groups(
             desk,
         ),
         None if is_daily && !has_flags => users::read(table, Unit::Day, variant, desk).await,
+        None if variant.is_some_and(|at| table.columns()[at].is_unique) && !desk.is_planning() => {
+            Err(Error::at(
+                "visitors",
+                "The file seems to have a row for each variant, but no column counts their users. \
+                 Rates and averages cannot be tested without that: add a column “users”.",
+            ))
+        }
         None => of_users(table, variant, desk).await,
     }
 }

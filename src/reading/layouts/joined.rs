@@ -1,5 +1,6 @@
 //! Assignments in one table, and orders, events or attributes in others, joined on the user.
 
+use super::keys::{self, Users};
 use crate::experiment::Experiment;
 use crate::format::quoted;
 use crate::reading::account::{Layout, Role};
@@ -10,10 +11,6 @@ use crate::reading::users::{census, gather};
 use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Kind, Table};
 use crate::{Error, Result};
-use hashbrown::HashSet;
-
-/// In a third file, fewer numbers than this are too easily found among the ids by chance.
-const FEWEST_IDS: usize = 50;
 
 pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     desk.reading.layout = Some(Layout::Joined);
@@ -49,19 +46,24 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         .or_else(shared);
     let id = id.ok_or_else(|| no_ids(first))?;
 
-    let key_of = |table: &Table| {
-        let is_sure = |c: &Column| tables.len() == 2 || c.is_id || c.distinct >= FEWEST_IDS;
-        key(table, first, id, desk).filter(|&at| is_sure(&table.columns()[at]))
+    let users = Users { table: first, ids: id };
+    let by_name: Vec<(&Table, Option<usize>)> =
+        others().map(|table| (table, users.by_name(table, desk))).collect();
+    let bridge_of = |table: &Table| {
+        let known = by_name.iter().copied().chain([(first, Some(id))]);
+        known
+            .into_iter()
+            .find_map(|(bridge, key)| Some((bridge, keys::shared(table, bridge, key?)?)))
     };
-    let keys: Vec<Option<usize>> = others().map(key_of).collect();
-    let is_any_joined = keys.iter().any(Option::is_some);
+    let (mut bridged, mut unjoined) = (Vec::new(), Vec::new());
     let mut sheets = vec![Sheet::new(first, Unit::Column(id), variant, false, desk).await?];
-    for (table, key) in others().zip(keys) {
-        let Some(key) = key else {
-            if !is_any_joined {
-                return Err(no_ids(table));
-            }
-            leave_out(table, desk);
+    for &(table, key) in &by_name {
+        if let Some(bridge) = bridge_of(table).filter(|_| key.is_none()) {
+            bridged.push((table, bridge));
+            continue;
+        }
+        let Some(key) = key.or_else(|| users.by_values(table, tables.len() == 2, desk)) else {
+            unjoined.push(table);
             continue;
         };
         let own = variant.and_then(|at| column(table, &first.columns()[at].name));
@@ -81,6 +83,28 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         sheets.push(sheet);
     }
     sheets[1..].sort_by_key(|sheet| (sheet.variant.is_none(), sheet.table.names().next()));
+    for (table, (bridge, [key, theirs])) in bridged {
+        let Some(through) = sheets.iter().position(|sheet| std::ptr::eq(sheet.table, bridge))
+        else {
+            continue;
+        };
+        sheets[through].keys.push(theirs);
+        let mut sheet = Sheet::new(table, Unit::Column(key), None, true, desk).await?;
+        sheet.bridge = Some([through, theirs]);
+        desk.assign(table, key, Role::Support);
+        let [own, bridge] = [table, bridge].map(|table| quoted(table.names().next().unwrap_or("")));
+        let key = quoted(&table.columns()[key].name);
+        desk.note(format!("The rows of {own} found their users by {key} in {bridge}."));
+        sheets.push(sheet);
+    }
+    if let ([_], [table, ..]) = (&sheets[..], &unjoined[..]) {
+        return Err(no_ids(table));
+    }
+    unjoined.into_iter().for_each(|table| leave_out(table, desk));
+    if sheets[0].time.is_none() && desk.options.date.is_none() {
+        sheets[0].time = common_start(&sheets);
+        desk.assign(first, sheets[0].time, Role::Date);
+    }
     let (ledger, pairings) = census::scan(&sheets, desk).await?;
     for (sheet, &(_, users)) in
         sheets.iter().zip(&ledger.reach).filter(|(sheet, _)| sheet.is_of_deeds)
@@ -95,6 +119,24 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         }
     }
     gather::summarise(ledger, &pairings, &sheets[0], desk)
+}
+
+/// The one date on which all were assigned, as for an email. The day of the export is told from it
+/// by the few deeds that come later.
+fn common_start(sheets: &[Sheet]) -> Option<usize> {
+    let first = sheets[0].table;
+    let at = first.first(|c| c.kind == Kind::Date && c.distinct == 1 && !c.says(words::LIFE))?;
+    let start = first.sample().find_map(|row| row.date(at))?;
+    let follows = |sheet: &Sheet| {
+        let time = sheet.time.filter(|&time| sheet.table.columns()[time].kind == Kind::Date);
+        let later = sheet
+            .table
+            .sample()
+            .filter_map(|row| row.date(time?))
+            .filter(|&day| day >= start + 1.0);
+        20 * later.count() > sheet.table.sample().count()
+    };
+    sheets.iter().any(follows).then_some(at)
 }
 
 /// A third file, such as a calendar of campaigns, need not stop the others from being read.
@@ -149,31 +191,4 @@ fn is_bare(table: &Table, desk: &Desk) -> bool {
 /// How many of one column's first values are among the other's.
 fn overlap(own: &Column, other: &Column) -> usize {
     own.values.iter().filter(|value| other.values.contains(value)).count()
-}
-
-/// The column of `table` with the ids of `first`: of the same name, named as users, or with those ids.
-fn key(table: &Table, first: &Table, id: usize, desk: &Desk) -> Option<usize> {
-    let ids: HashSet<&str> = first.sample().map(|row| row.text(id)).collect();
-    let matches = |at: usize| {
-        table
-            .sample()
-            .map(|row| row.text(at))
-            .filter(|text| ids.contains(text))
-            .collect::<HashSet<_>>()
-            .len()
-    };
-    let by_values = || {
-        (0..table.columns().len())
-            .rev()
-            .max_by_key(|&at| matches(at))
-            .filter(|&at| 10 * matches(at) > table.columns()[at].distinct)
-    };
-    let own = &first.columns()[id];
-    // Every table has its own `id`, and numbers its own nameless columns.
-    let is_telling = !own.is_just("id") && !own.says(words::NAMELESS);
-    let same = column(table, &own.name);
-    same.filter(|&at| is_telling && (own.is_id || matches(at) > 0))
-        .or_else(|| user::by_name(table, desk))
-        .or_else(by_values)
-        .or(same)
 }

@@ -3,6 +3,7 @@
 mod choice;
 pub(super) mod columns;
 mod joined;
+mod keys;
 mod log;
 mod orders;
 mod outcomes;

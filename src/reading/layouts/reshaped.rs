@@ -1,7 +1,8 @@
 //! A table written anew in a shape that another layout reads.
 
 use crate::Result;
-use crate::tables::{Convention, Table, tsv};
+use crate::reading::words::{TIME, TRAIT, Wording};
+use crate::tables::{Column, Convention, Kind, Row, Table, tsv};
 
 pub struct Reshaped(Vec<u8>);
 
@@ -10,6 +11,51 @@ impl Reshaped {
         let mut table = Self(tsv::START.into());
         table.push(headers);
         table
+    }
+
+    /// A short list of names and values, as a header over one row.
+    pub fn of_pairs(table: &Table) -> Option<Self> {
+        let [names, values] = table.columns() else { return None };
+        let cells = |at: usize| table.sample().map(move |row| row.text(at).to_owned());
+        let is_list = names.kind == Kind::Text && names.is_unique && values.is_numeric();
+        (is_list && !names.is_id).then(|| {
+            let mut wide = Self::new(cells(0));
+            wide.push(cells(1));
+            wide
+        })
+    }
+
+    /// With a column of cells such as “502 / 10,004” as two.
+    pub fn of_fractions(table: &Table) -> Option<(usize, Self)> {
+        let is_count =
+            |text: &str| text.trim().chars().all(|c| c.is_ascii_digit() || ",. ".contains(c));
+        let is_fraction = |c: &Column| {
+            let slash = if c.name.contains('/') { "/" } else { " / " };
+            let fits = |text: &String| {
+                text.split_once(slash).is_some_and(|(a, b)| is_count(a) && is_count(b))
+            };
+            c.kind == Kind::Text
+                && !c.is_id
+                && !c.says(TIME)
+                && !c.says(TRAIT)
+                && c.values.iter().all(fits)
+        };
+        let [at] = table.all(is_fraction)[..] else { return None };
+        let split = |mut cells: Vec<String>, rest: &str| {
+            let whole = cells.remove(at);
+            let (part, all) = whole.split_once('/').unwrap_or((&whole, rest));
+            cells.into_iter().chain([part, all].map(|cell| cell.trim().to_owned()))
+        };
+        let names = table.columns().iter().map(|column| column.name.clone());
+        let mut wide = Self::new(split(names.collect(), "Users"));
+        let cells = |row: &Row| (0..table.columns().len()).map(|at| row.text(at).into()).collect();
+        table
+            .scan(|row| {
+                wide.push(split(cells(row), ""));
+                Ok(())
+            })
+            .ok()?;
+        Some((at, wide))
     }
 
     pub fn push(&mut self, cells: impl Iterator<Item = String>) {

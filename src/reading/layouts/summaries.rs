@@ -29,6 +29,7 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     sides.iter().for_each(|side| desk.assign(table, side.users, Role::Count));
     desk.assign(table, variant, Role::Variant);
     desk.assign(table, time, Role::Date);
+    shape.set_aside_calendar(desk);
     let metric = shape.metric_column(desk);
     desk.assign(table, metric, Role::Event);
     if sides.len() == 1 && !shape.is_trusted {

@@ -8,10 +8,12 @@ use crate::{Error, Result};
 
 /// These mark a control as its whole name, and less surely as a word of it.
 pub const WORDS: &str = "control ctrl controle contrôle controllo kontrol* témoin контрол* 对照 \
-    対照 コントロール 대조 baseline original originale holdout champion";
+    控制 対照 コントロール 대조 baseline original originale holdout champion";
 /// As a word of a name, these may describe a treatment too: "Annual by default".
 const HINTS: &str = "default old before pre existing current legacy standard placebo psa alt alte antig* \
     ancien* actual atual стар* 旧";
+const TREATMENTS: &str =
+    "treat* tratam* traitement test teste experiment* exposed тест* эксперимент* 实验 實驗 実験";
 const SWITCHES: &str = "none off false no nein non não нет";
 
 /// From the surest to the weakest.
@@ -26,6 +28,7 @@ enum Sign {
     First,
     Fragment,
     Nothing,
+    Treatment,
 }
 
 fn sign(variant: &str) -> Sign {
@@ -43,6 +46,7 @@ fn sign(variant: &str) -> Sign {
         () if leading.says(HINTS) || leading.says(NEGATION) => Sign::LeadingHint,
         () if is_first => Sign::First,
         () if words.says(HINTS) || normalised(variant).contains("control") => Sign::Fragment,
+        () if words.without(&["group* grup*"]).is_just(TREATMENTS) => Sign::Treatment,
         () => Sign::Nothing,
     }
 }
@@ -72,7 +76,7 @@ pub fn likeliest(variants: &[String], column: Option<&Column>) -> (usize, bool) 
         Sign::First => others
             .map(|other| normalised(other))
             .all(|other| other.strip_prefix(&stem).is_some_and(|rest| rest.chars().count() <= 2)),
-        Sign::LeadingHint | Sign::Fragment | Sign::Nothing => false,
+        Sign::LeadingHint | Sign::Fragment | Sign::Nothing | Sign::Treatment => false,
     };
     (control, is_sure)
 }

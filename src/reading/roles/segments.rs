@@ -41,7 +41,8 @@ pub fn describes_users(column: &Column) -> bool {
         && !column.is_amount()
         && !column.says("rating score stars nps count value total");
     let is_type = column.says("type") && column.is_grouping() && !column.is_outcome();
-    is_type || column.is_trait() || column.is_just(TIME) && !column.says("time t") || is_code
+    let is_time = column.without(&["of"]).is_just(TIME) && !column.says("time t");
+    is_type || (column.is_trait() && !column.is_amount()) || is_time || is_code
 }
 
 /// Those that the user named, else all that can split the users. `variant` has its own role.

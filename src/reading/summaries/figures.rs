@@ -22,7 +22,7 @@ pub enum Holds {
 
 pub const RATE: &str = "rate cr cvr ctr taxa tasa taux 率";
 const NAMES: [(Holds, &str); 6] = [
-    (Holds::Squares, "squares sumsq"),
+    (Holds::Squares, "squar* sq sumsq"),
     (Holds::Variance, "variance var varianz varianza variância дисперсия"),
     (Holds::StandardError, "se sem stderr"),
     (
@@ -95,10 +95,14 @@ fn pair_sums(figures: &mut [Figure]) {
     }
 }
 
-/// “Median” or “75%”, as in a table of descriptive statistics.
+/// “Median”, “75%” or “p95”, as in a table of descriptive statistics.
 fn is_quantile(column: &Column) -> bool {
     let percent = column.name.strip_suffix('%').filter(|number| number.parse::<u8>().is_ok());
-    percent.is_some() || column.is_just("min minimum max maximum median")
+    let is_percentile =
+        |word: &String| word.len() == 3 && word.starts_with('p') && word[1..].parse::<u8>().is_ok();
+    percent.is_some()
+        || column.words().iter().any(is_percentile)
+        || column.is_just("min minimum max maximum median")
 }
 
 fn figure(at: usize, column: &Column, mark: &str) -> Figure {
@@ -107,7 +111,10 @@ fn figure(at: usize, column: &Column, mark: &str) -> Figure {
     let (holds, list) = named.copied().unwrap_or((Holds::Count, ""));
     let is_share = column.is_named_as_percent()
         || column.values.iter().any(|value| value.contains('%'))
-        || (!column.is_whole && column.min >= 0.0 && column.max < 1.0 && !column.is_amount());
+        || (!column.is_whole
+            && column.min >= 0.0
+            && column.max < 1.0
+            && (!column.is_amount() || is_share_of_users(column)));
     let subject = column.without(&[mark, list, FILLERS, if is_error { "error err" } else { "" }]);
     let metric = match holds {
         Holds::Count | Holds::Rate if mark.is_empty() => column.name.clone(),
@@ -120,6 +127,11 @@ fn figure(at: usize, column: &Column, mark: &str) -> Figure {
         holds => holds,
     };
     Figure { column: at, holds, metric, subject, is_repeat: false }
+}
+
+/// “Conversion per user”, which is a share where “orders per user” is an average.
+pub fn is_share_of_users(column: &Column) -> bool {
+    column.has_phrase("conversion", "per") && column.has_phrase("per", "user visitor")
 }
 
 /// Rates such as 5.0 and 6.5, which can only be in percent though nothing says so.

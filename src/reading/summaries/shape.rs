@@ -5,13 +5,13 @@ use crate::experiment::Metric;
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, Offer, named, position};
-use crate::reading::roles::{self};
+use crate::reading::roles::{self, segments::describes_users};
 use crate::reading::summaries::audience::Side;
 use crate::reading::summaries::figures;
 use crate::reading::summaries::measure::{self, Measure};
 use crate::reading::summaries::vetting;
 use crate::reading::words::{self, Wording};
-use crate::tables::Table;
+use crate::tables::{Column, Table};
 use crate::{Error, Result};
 
 pub struct Summaries<'a> {
@@ -25,6 +25,20 @@ pub struct Summaries<'a> {
 }
 
 impl Summaries<'_> {
+    /// A weekday or a day's number only says the time again. As a segment, it would make each of the
+    /// running totals other users'.
+    pub fn set_aside_calendar(&self, desk: &mut Desk) {
+        let (table, Some(time)) = (self.table, self.time) else { return };
+        let times = roles::combinations(table, &[time]);
+        let describes =
+            |c: &Column| roles::is_label(c) || describes_users(c) && !c.says(words::USERS);
+        for at in desk.free(table, |c| times > 2 && c.distinct > 1 && describes(c)) {
+            if roles::combinations(table, &[time, at]) == times && Some(at) != table.file_column() {
+                desk.assign(table, at, Role::Support);
+            }
+        }
+    }
+
     /// By its header, or because each of its labels has the same users.
     pub fn metric_column(&self, desk: &mut Desk) -> Option<usize> {
         let table = self.table;

@@ -1,6 +1,6 @@
 //! Sets aside the figures of a summary that would give a wrong verdict, and warns of doubtful ones.
 
-use super::figures::{Figure, Holds, is_bare_percent};
+use super::figures::{Figure, Holds, is_bare_percent, is_share_of_users};
 use super::measure::Measure;
 use crate::format::quoted;
 use crate::reading::desk::Desk;
@@ -33,8 +33,14 @@ pub fn vet(table: &Table, users: usize, figures: &mut Vec<Figure>) -> Vec<String
     });
     let counts: Vec<Figure> = figures.iter().filter(|f| f.holds == Holds::Count).cloned().collect();
     figures.retain_mut(|rate| {
-        rate.is_repeat = rate.holds == Holds::Rate && repeats_count(table, rate, &counts, users);
-        let columns = || counts.iter().take(COLUMNS_TRIED).map(|count| count.column);
+        let is_alone = all.iter().filter(|other| other.metric == rate.metric).count() == 1;
+        let gives_mean = |count: &Figure| is_quotient(table, [rate.column, count.column, users]);
+        rate.is_repeat = match rate.holds {
+            Holds::Rate => repeats_count(table, rate, &counts, users),
+            holds => holds == Holds::Mean && is_alone && counts.iter().any(gives_mean),
+        };
+        let totals = all.iter().filter(|figure| figure.holds == Holds::Count);
+        let columns = || totals.clone().take(COLUMNS_TRIED).map(|count| count.column);
         // As a click-to-open rate is a share of the opens.
         let is_step = |&whole: &usize| {
             columns().any(|count| count != whole && is_quotient(table, [rate.column, count, whole]))
@@ -69,6 +75,11 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             |(who, what): &(&str, &str)| other.says(who) && column.says(what) && !column.says(who);
         DOERS.iter().any(are_doers) && other.max < column.max
     });
+    let exceeds_share = all.iter().any(|rate| {
+        is_share_of_users(&table.columns()[rate.column])
+            && is_about(rate, figure)
+            && column.mean > 1.01 * users.mean * table.columns()[rate.column].mean
+    });
     // Whether another figure says the same, and differs from this one in saying `list`.
     let has_twin = |list: &str| {
         let differs = |at: usize| table.columns()[at].says(list) != column.says(list);
@@ -93,7 +104,9 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             "seems to be a total, which cannot be tested without its spread. If it counts users, \
              say “users” in its header. If not, give its {GIVE_SPREAD}"
         )
-    } else if is_count && (is_of_events || (!column.says("unique") && has_twin("unique"))) {
+    } else if is_count
+        && (is_of_events || exceeds_share || (!column.says("unique") && has_twin("unique")))
+    {
         "counts some users more than once, unlike the count of users beside it.".into()
     } else if !is_share
         && users.says(PEOPLE)
@@ -127,9 +140,19 @@ fn repeats_count(table: &Table, rate: &Figure, counts: &[Figure], users: usize) 
         let mut wholes = visits.iter().take(COLUMNS_TRIED).chain([&users]);
         wholes.any(|&whole| is_quotient(table, [rate.column, count.column, whole]))
     };
-    // A rate of another deed can match a count by chance.
-    let is_nameless = is_general || !rate.subject.says(DEEDS);
-    counts.iter().any(|count| is_namesake(count) || (is_nameless && gives_rate(count)))
+    // A rate of another deed can match a count by chance, but hardly to three digits.
+    let digits =
+        |text: &String| text.trim_matches(['0', '.', ',', '%']).matches(char::is_numeric).count();
+    let is_precise = table.columns()[rate.column].values.iter().any(|text| digits(text) >= 3);
+    let could_repeat = is_general || is_precise || !rate.subject.says(DEEDS);
+    let is_source = |count: &Figure| (could_repeat || is_about(rate, count)) && gives_rate(count);
+    counts.iter().any(|count| is_namesake(count) || is_source(count))
+}
+
+/// As “contact rate from view” is about “contacts”.
+fn is_about(rate: &Figure, count: &Figure) -> bool {
+    let is_named = |word: &String| rate.subject.says(word.trim_end_matches('s'));
+    !count.subject.is_empty() && count.subject.iter().all(is_named)
 }
 
 /// Whether the first column is the second over the third, in the first rows.

@@ -21,8 +21,8 @@ pub async fn scan(sheets: &[Sheet<'_>], desk: &mut Desk<'_>) -> Result<(Ledger, 
     let (quantities, pairings) = taking::quantities(sheets, desk)?;
     let mut labels = Vec::new();
     for (at, sheet) in sheets.iter().enumerate() {
-        let is_once_a_user =
-            matches!(sheet.unit, Unit::Column(user) if sheet.table.columns()[user].is_unique);
+        let is_once_a_user = matches!(sheet.unit, Unit::Column(user) if sheet.table.columns()[user].is_unique)
+            && sheet.bridge.is_none();
         if sheet.unit != Unit::Day && (!sheet.is_of_deeds || (at > 0 && is_once_a_user)) {
             for divider in segments::choose(sheet.table, sheet.variant, desk) {
                 let column = &sheet.table.columns()[divider.column];

@@ -47,7 +47,9 @@ impl Ledger {
     /// Reads the table at `place` among the sheets. The first must come first.
     pub async fn scan(&mut self, sheet: &Sheet<'_>, place: usize) -> Result<()> {
         let (table, assigns) = (sheet.table, place == 0 || sheet.variant.is_some());
-        let is_used = assigns || self.quantities.iter().any(|quantity| quantity.sheet == place);
+        let is_used = assigns
+            || !sheet.keys.is_empty()
+            || self.quantities.iter().any(|quantity| quantity.sheet == place);
         let time = sheet.time.filter(|_| place == 0 || (is_used && self.clock.is_some()));
         let mut pass = Pass {
             sheet,
@@ -80,7 +82,7 @@ impl Ledger {
     }
 
     fn wanted(&self, Pass { sheet, place, clock, .. }: &Pass) -> Vec<(usize, Form)> {
-        let texts = sheet.variant.into_iter().chain(sheet.event);
+        let texts = sheet.variant.into_iter().chain(sheet.event).chain(sheet.keys.iter().copied());
         let mut wanted: Vec<_> = texts.map(|column| (column, Form::Text)).collect();
         if let Unit::Column(ids) = sheet.unit {
             wanted.push((ids, Form::Id));
@@ -171,7 +173,13 @@ impl Ledger {
             return Ok(());
         }
         let time = clock.as_mut().map_or(Ok(None), |clock| clock.read(row))?;
-        let Some(user) = self.identify(row, sheet, assigns, time)? else { return Ok(()) };
+        let found = match (sheet.bridge, sheet.unit) {
+            (Some(bridge), Unit::Column(key)) => {
+                self.owner(row, key, bridge).map(|(user, then)| (user, time.or(Some(then))))
+            }
+            _ => self.identify(row, sheet, assigns, time)?.map(|user| (user, time)),
+        };
+        let Some((user, time)) = found else { return Ok(()) };
         let own = self.users[user].time;
         let time = time.unwrap_or(if assigns { f64::INFINITY } else { own });
         let clock = clock.as_ref().or(self.clock.as_ref());
@@ -189,6 +197,9 @@ impl Ledger {
             row.leave_out("from before their user came into the test");
             return Ok(());
         }
+        for &key in &sheet.keys {
+            self.owners.insert(([place, key], Id::of(row.text(key)).hash()), (user, time));
+        }
         let kind = sheet.event.filter(|&at| !row.is_missing(at));
         let kind = kind.map(|at| row.group(at, kinds)).transpose()?;
         let day = if assigns || own.is_finite() { day } else { own };
@@ -196,6 +207,13 @@ impl Ledger {
         visits.push(Visit { user, is_new, is_at_other_time: time != own, first_day, day });
         self.users[user].time = if assigns && time < own { time } else { own };
         Ok(())
+    }
+
+    fn owner(&self, row: &Row, key: usize, bridge: [usize; 2]) -> Option<(usize, f64)> {
+        self.owners.get(&(bridge, row.id(key)?.hash())).copied().or_else(|| {
+            row.leave_out("of sessions or orders that are not in the test");
+            None
+        })
     }
 
     /// The row's user, who is admitted and given their variant if the table assigns.

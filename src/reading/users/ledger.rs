@@ -67,6 +67,8 @@ pub struct Ledger {
     /// For each table, whether a user has several rows in it, and the users that it has.
     pub reach: Vec<(bool, usize)>,
     pub(super) ids: Units,
+    /// The user and the time of each row that another sheet may name, by its sheet, column and id.
+    pub(super) owners: HashMap<([usize; 2], u64), (usize, f64)>,
 }
 
 impl Ledger {
@@ -85,6 +87,7 @@ impl Ledger {
             kept_lots: u32::MAX,
             reach: Vec::new(),
             ids: Units::default(),
+            owners: HashMap::new(),
         }
     }
 

@@ -33,6 +33,10 @@ pub struct Sheet<'a> {
     pub is_of_traits: bool,
     /// The id that several rows of one user share, such as an order's among its items.
     pub parent: Option<usize>,
+    /// Where its unit names rows of another sheet, such as sessions: that sheet, and its column.
+    pub bridge: Option<[usize; 2]>,
+    /// The columns by which other sheets name its rows.
+    pub keys: Vec<usize>,
 }
 
 impl<'a> Sheet<'a> {
@@ -99,6 +103,8 @@ impl<'a> Sheet<'a> {
             is_of_deeds,
             is_of_traits,
             parent,
+            bridge: None,
+            keys: Vec::new(),
         })
     }
 

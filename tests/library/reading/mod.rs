@@ -10,6 +10,7 @@ mod pitfalls;
 mod segments;
 mod several_files;
 mod shapes;
+mod summaries;
 mod tables;
 
 use liftgauge::experiment::Experiment;
@@ -116,6 +117,18 @@ fn assert_read(cases: Vec<(Files, &str)>) {
     };
     let faults: String = cases.into_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{faults}");
+}
+
+#[track_caller]
+fn assert_warned(files: Files, words: &str) {
+    let warnings = reading("readout", &files).warnings.concat();
+    assert!(warnings.contains(words), "{warnings}");
+}
+
+#[track_caller]
+fn assert_metrics(files: Files, expected: &[&str]) {
+    let metrics = reading("readout", &files).experiment.unwrap().metrics;
+    assert_eq!(Vec::from_iter(metrics.iter().map(|metric| &metric.name)), expected);
 }
 
 fn yes(p: Person, [no, yes]: [&'static str; 2]) -> &'static str {

@@ -1,6 +1,6 @@
 //! Files whose plainest reading gives a wrong number. The right ones follow from [`Person`].
 
-use super::{Files, Person, assert_read, days, one, people, reading, yes};
+use super::{Person, assert_metrics, assert_read, assert_warned, days, one, people, reading, yes};
 
 fn assigned() -> (&'static str, String) {
     let row = |p: Person| format!("{},{},2026-03-01", p.id, p.arm("A", "B"));
@@ -13,18 +13,6 @@ fn of_buyers(
     rows: impl Fn(Person) -> String,
 ) -> (&'static str, String) {
     (name, people(header, |p| rows(p).repeat(p.converted.into())))
-}
-
-#[track_caller]
-fn assert_warned(files: Files, words: &str) {
-    let warnings = reading("readout", &files).warnings.concat();
-    assert!(warnings.contains(words), "{warnings}");
-}
-
-#[track_caller]
-fn assert_metrics(files: Files, expected: &[&str]) {
-    let metrics = reading("readout", &files).experiment.unwrap().metrics;
-    assert_eq!(Vec::from_iter(metrics.iter().map(|metric| &metric.name)), expected);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Invented experiments that come in several files, read with no keys.
 
-use super::{Person, assert_read, days, people};
+use super::{Person, assert_read, assert_warned, days, people, reading};
 
 #[test]
 fn several_files() {
@@ -159,4 +159,56 @@ fn several_files() {
             "A 1000, B 1000; t2 0.1 0.14; m3 5 7",
         ),
     ]);
+}
+
+fn numbered() -> (&'static str, String) {
+    ("assigned.csv", people("user_id,variant", |p| format!("{},{}", p.id + 1, p.arm("A", "B"))))
+}
+
+/// Each user has two sessions, whose numbers are among the users' too.
+fn session(p: Person, nth: usize) -> usize {
+    1 + (2 * p.id + nth) * 7 % 4_000
+}
+
+#[test]
+fn a_file_finds_its_users_through_their_sessions_or_orders() {
+    let sessions = people("session_id,user_id,device", |p| {
+        [0, 1].map(|nth| format!("{},{},mobile\n", session(p, nth), p.id + 1)).concat()
+    });
+    let events = people("event_id,session_id,event_type", |p| {
+        let event =
+            |nth: usize, kind| format!("{},{},{kind}\n", 2 * p.id + nth + 1, session(p, nth));
+        event(0, "page_view") + &event(1, "purchase").repeat(p.converted.into())
+    });
+    let dated =
+        people("user_id,variant,date", |p| format!("{},{},2026-03-01", p.id, p.arm("A", "B")));
+    // The refunds of orders from before the test are not of the test.
+    let orders = people("order_id,user_id,date,amount", |p| {
+        format!("{},{},2026-0{}-15,50", session(p, 0), p.id, 2 + p.converted)
+    });
+    let refunds = people("order_id,refunded", |p| format!("{},10", session(p, 0)));
+    assert_read(vec![
+        (
+            vec![numbered(), ("events.csv", events), ("sessions.csv", sessions)],
+            "A 1000, B 1000; purchase 0.1 0.14",
+        ),
+        (
+            vec![("assigned.csv", dated), ("orders.csv", orders), ("refunds.csv", refunds)],
+            "amount 5 7; refunded 1 1.4",
+        ),
+    ]);
+}
+
+#[test]
+fn small_numbers_are_not_taken_for_ids_because_they_are_among_them() {
+    let orders = |header: &str, second: fn(Person) -> usize| {
+        let buyers = Person::all().filter(|p| p.converted == 1).zip(1..);
+        let rows = buyers.map(|(p, number)| format!("{number},{},50\n", second(p)));
+        vec![numbered(), ("orders.csv", format!("{header}\n{}", rows.collect::<String>()))]
+    };
+    let by_session = reading("readout", &orders("order_id,session_id,revenue", |p| session(p, 0)));
+    assert_eq!(by_session.experiment.unwrap_err().key(), Some("unit"));
+    let by_buyer = orders("Nummer,Käufer,Umsatz", |p| p.id + 1);
+    assert_warned(by_buyer.clone(), "“Käufer” was taken to hold the ids of “user_id”");
+    assert_read(vec![(by_buyer, "Umsatz 5 7")]);
 }
