@@ -5,17 +5,10 @@ import { launchOptions } from "./scripts/lib/chromium.js";
 // The site is on this port. Tests that need a second origin take any free one.
 const port = Number(process.env.PORT ?? 8097);
 const site = process.env.LIFTGAUGE_SITE ?? "dist";
-const ENGINES = /(firefox|webkit)\.spec\.js$/;
 
 export default defineConfig({
   testDir: "tests/browser",
-  // A test often leaves the cores idle, as the page and Playwright wait for each other.
-  workers: Math.max(3, availableParallelism() >> 1),
-  // Each of the other engines runs its tests one after another, so they start first.
-  projects: [
-    { name: "engines", testMatch: ENGINES },
-    { name: "chromium", testIgnore: ENGINES },
-  ],
+  workers: Math.max(2, availableParallelism() >> 1),
   fullyParallel: true,
   forbidOnly: true,
   timeout: 120_000,

@@ -41,6 +41,10 @@ async function throughWebDriver(program) {
     ...process.env,
     DISPLAY: `:${String(display).trim()}`,
     GDK_BACKEND: "x11",
+    // Further threads of the garbage collector spin while they wait for work.
+    JSC_numberOfGCMarkers: "1",
+    // A page is open too briefly for the slowest compiler to pay.
+    JSC_useOMGJIT: "0",
     NO_AT_BRIDGE: "1",
     WEBKIT_DISABLE_COMPOSITING_MODE: "1",
   };
@@ -61,7 +65,7 @@ async function throughWebDriver(program) {
   return {
     goto: (url) => command(`${session}/url`, "POST", { url }),
     evaluate: (action, argument) =>
-      command(`${session}/execute/sync`, "POST", { script: `return (${action})(arguments[0])`, args: [argument ?? null] }),
+      command(`${session}/execute/sync`, "POST", { script: `return (${action})(...arguments)`, args: argument ? [argument] : [] }),
     screenshot: async () => Buffer.from(await command(`${session}/screenshot`, "GET"), "base64"),
     close: () => command(session, "DELETE").finally(stop),
   };

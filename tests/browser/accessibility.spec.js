@@ -1,26 +1,27 @@
 // WCAG 2.1 AA as far as a machine can judge it, and use by keyboard alone.
 
-import AxeBuilder from "@axe-core/playwright";
+import fs from "node:fs";
 import { PAGES, expect, open, settled, test } from "./support.js";
 
+const AXE = fs.readFileSync("node_modules/axe-core/axe.min.js", "utf8");
+const WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"];
 const CONTROLS = "a[href], button, input, select, textarea, summary, [tabindex='0']";
 
 // Dimming fades, and a colour caught halfway is nobody's.
 test.beforeEach(({ page }) => page.emulateMedia({ reducedMotion: "reduce" }));
 
-async function expectNoViolations(page) {
-  // Describing each element that passes takes longer than judging it.
-  const rules = new AxeBuilder({ page }).options({ resultTypes: ["violations"] }).withTags(["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]);
-  const { violations } = await rules.setLegacyMode().analyze();
-  const found = violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
-  expect(found).toEqual([]);
-}
-
 async function inBothThemes(page) {
-  for (const colorScheme of ["light", "dark"]) {
+  for (const frame of page.frames()) await frame.evaluate(`${AXE}; 0`);
+  // A theme changes nothing but colours.
+  for (const [colorScheme, runOnly] of [["light", WCAG], ["dark", ["color-contrast", "link-in-text-block"]]]) {
     await page.emulateMedia({ colorScheme });
     await expect(page.locator("html")).toHaveAttribute("data-theme", colorScheme);
-    await expectNoViolations(page);
+    const found = await page.evaluate(async (runOnly) => {
+      // Describing each element that passes takes longer than judging it.
+      const { violations } = await window.axe.run({ runOnly, resultTypes: ["violations"] });
+      return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
+    }, runOnly);
+    expect(found).toEqual([]);
   }
 }
 

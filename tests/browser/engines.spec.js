@@ -1,20 +1,24 @@
-// Safari's engine finds the same numbers on each page, reads a file, and understands the styles.
+// Firefox and WebKit, Safari's engine, find the same numbers on each page as Chromium. WebKit also
+// reads a file and understands the styles.
 
 import fs from "node:fs";
+import puppeteer from "puppeteer-core";
 import { openWebKit } from "../../scripts/lib/webkit.js";
-import { headlineNumbers, isChartDrawn, numbersInChromium, opensOnChart } from "./engines.js";
-import { PAGES, expect, test } from "./support.js";
+import { PAGES, expect, headlineNumbers, numbersInChromium, siteAt, test } from "./support.js";
 
 /** A browser that ignores these shows the same page, a little less finely. */
 const REFINEMENTS = ["field-sizing", "forced-color-adjust", "text-wrap"];
 
-let tab;
-test.skip(!process.env.WEBKIT, "set WEBKIT to the path of WebKitWebDriver");
+let firefox, tab;
+test.skip(!process.env.FIREFOX || !process.env.WEBKIT, "set FIREFOX to the browser's path, and WEBKIT to WebKitWebDriver's");
 test.describe.configure({ mode: "default" });
-test.beforeAll(async () => (tab = await openWebKit(process.env.WEBKIT)));
-test.afterAll(() => tab?.close());
+test.beforeAll(async () => {
+  firefox = await puppeteer.launch({ browser: "firefox", executablePath: process.env.FIREFOX, timeout: 90_000 });
+  tab = await openWebKit(process.env.WEBKIT);
+});
+test.afterAll(() => Promise.all([firefox?.close(), tab?.close()]));
 
-const eventually = (action) => expect.poll(() => tab.evaluate(action), { timeout: 90_000, intervals: [100] });
+const eventually = (action) => expect.poll(() => tab.evaluate(action), { timeout: 90_000, intervals: [250] });
 
 async function openInWebKit(url) {
   await tab.goto("about:blank");
@@ -22,22 +26,53 @@ async function openInWebKit(url) {
   await eventually(() => ({ ...document.querySelector("main").dataset })).toMatchObject({ state: "ready", settled: "true" });
 }
 
+/** Runs in a page of any browser. */
+function isChartDrawn(page = document) {
+  const canvas = page.querySelector(".chart canvas");
+  canvas.scrollIntoView();
+  return canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean);
+}
+
+/** A request listener for the site, whose root is a page that frames `link` at a phone's width. */
+function framed(link) {
+  const page = `<!doctype html><iframe src="index.html#/${link}" width="360" height="800"></iframe>`;
+  return (request, response) =>
+    request.url === "/" ? response.writeHead(200, { "Content-Type": "text/html" }).end(page) : siteAt("/")(request, response);
+}
+const inFrame = (action) => `() => (${action})(frames[0].document)`;
+
 for (const name of PAGES) {
-  test(`${name} gives the same numbers in WebKit, draws its charts and fits a phone`, async ({ page, baseURL }) => {
-    const inChromium = await numbersInChromium(page, name);
+  test.describe(name, () => {
+    // The readout draws its ranges in the scorecard's rows.
+    const hasChart = name !== "readout";
+    let inChromium;
+    test.beforeEach(async ({ page }) => (inChromium ??= await numbersInChromium(page, name)));
 
-    await openInWebKit(`${baseURL}#/${name}`);
-    expect(await tab.evaluate(headlineNumbers)).toEqual(inChromium);
-    await tab.evaluate(() => document.querySelectorAll("details").forEach((fold) => (fold.open = true)));
-    if (opensOnChart(name)) await eventually(isChartDrawn).toBe(true);
+    test("gives the same numbers in Firefox, and draws its charts", async ({ baseURL }) => {
+      const [page] = await firefox.pages();
+      const errors = [];
+      page.removeAllListeners("pageerror").on("pageerror", (error) => errors.push(String(error)));
+      await page.goto(`${baseURL}#/${name}`);
+      await page.waitForSelector(`main[data-state="ready"][data-settled="true"]`, { timeout: 90_000 });
+      expect(await page.evaluate(headlineNumbers)).toEqual(inChromium);
+      if (hasChart) await expect.poll(() => page.evaluate(isChartDrawn)).toBe(true);
+      expect(errors).toEqual([]);
+      await page.goto("about:blank");
+    });
 
-    // No window can be made this narrow.
-    await tab.evaluate((name) => {
-      const frame = Object.assign(document.createElement("iframe"), { src: `index.html#/${name}`, width: 360, height: 800 });
-      document.body.prepend(frame);
-    }, name);
-    await eventually(() => frames[0].document.querySelector("main")?.dataset.settled).toBe("true");
-    await eventually(() => frames[0].document.documentElement.scrollWidth - frames[0].innerWidth).toBeLessThanOrEqual(0);
+    test("gives the same numbers in WebKit, draws its charts and fits a phone", async ({ host }) => {
+      // In a frame, because no window can be made as narrow as a phone.
+      await tab.goto(await host(framed(name)));
+      await eventually(() => ({ ...frames[0].document.querySelector("main")?.dataset })).toMatchObject({ state: "ready", settled: "true" });
+      expect(await tab.evaluate(inFrame(headlineNumbers))).toEqual(inChromium);
+      await eventually(() => frames[0].document.documentElement.scrollWidth - frames[0].innerWidth).toBeLessThanOrEqual(0);
+
+      await tab.evaluate(() => {
+        frames[0].frameElement.width = 1200;
+        frames[0].document.querySelectorAll("details").forEach((fold) => (fold.open = true));
+      });
+      if (hasChart) await eventually(inFrame(isChartDrawn)).toBe(true);
+    });
   });
 }
 

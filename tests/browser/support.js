@@ -79,6 +79,20 @@ export async function result(page, name) {
   return Number(await page.locator(`[data-result="${name}"]`).first().getAttribute("data-value"));
 }
 
+/** Runs in a page of any browser. */
+export const headlineNumbers = (page = document) =>
+  [...page.querySelectorAll(".answer-card :is([data-result], [data-decision]), .details > :first-child [data-result]")].map(
+    ({ dataset, textContent }) => [dataset.result ?? dataset.decision, dataset.value ?? textContent],
+  );
+
+export async function numbersInChromium(page, link) {
+  await open(page, link);
+  await settled(page);
+  const numbers = await page.evaluate(headlineNumbers);
+  expect(numbers.length).toBeGreaterThan(0);
+  return numbers;
+}
+
 /** The keys in the address bar. */
 export function keys(page) {
   return page.evaluate(() => Object.fromEntries(new URLSearchParams(location.hash.split("?")[1])));

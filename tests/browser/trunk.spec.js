@@ -3,8 +3,7 @@
 import { spawn } from "node:child_process";
 import fs from "node:fs";
 import { freePort } from "../../scripts/lib/static-server.js";
-import { headlineNumbers, numbersInChromium } from "./engines.js";
-import { expect, ready, settled, test } from "./support.js";
+import { expect, headlineNumbers, numbersInChromium, ready, settled, test } from "./support.js";
 
 const LINK = "design?baseline=0.3,0.1&effect=0.1&reps=20000&bootstrap=0";
 const EDIT = "style/trunk-test.css";
