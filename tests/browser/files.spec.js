@@ -2,7 +2,7 @@
 
 import fs from "node:fs";
 import path from "node:path";
-import { commandLine, expect, give, keys, open, paste, ready, test, useWorkers } from "./support.js";
+import { commandLine, expect, give, keys, load, open, paste, ready, test, useWorkers } from "./support.js";
 
 const USERS = "user\tspend\n007\t1,5\n7\t2,5\nc\tlots\nd\t8\n";
 
@@ -22,7 +22,7 @@ async function dropOn(page, name, text) {
 test("a dropped file is shown as it was read, and leaves nothing of the example", async ({ page }) => {
   const requests = [];
   page.on("request", (request) => requests.push(request.url()));
-  await open(page, "size");
+  await load(page, "size");
   expect(requests.join()).not.toContain("reader");
   await dropOn(page, "users.tsv", USERS);
   await expect(drop(page)).toHaveAttribute("data-file", "read");
@@ -71,7 +71,7 @@ test("several files are read together, from the home page too", async ({ page })
 test("Parquet is unpacked by code that only it fetches, and only once", async ({ page }) => {
   const requests = [];
   page.on("request", (request) => requests.push(request.url()));
-  await open(page, "readout?v=2");
+  await load(page, "readout?v=2");
   await page.setInputFiles("input[type=file]", "tests/fixtures/parquet/users.csv");
   await expect(reading(page)).toContainText("300 users in 2 variants; 5 metrics");
   const { data } = await keys(page);
@@ -116,7 +116,7 @@ test("what is ambiguous is asked about, once for each file", async ({ page }) =>
 });
 
 test("a file that is no table is refused, a reading can be cancelled, and nothing is lost", async ({ page }) => {
-  await open(page, "size?metric=mean&baseline=7&sd=3&effect=0.05");
+  await load(page, "size?metric=mean&baseline=7&sd=3&effect=0.05");
   const before = await keys(page);
   // Holding back the reader's download keeps the reading unfinished for as long as the test needs.
   const held = [];

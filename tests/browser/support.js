@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { limitWorkers } from "../../scripts/lib/chromium.js";
 import { files, listen } from "../../scripts/lib/static-server.js";
-import { openTab } from "./tab.js";
+import { openTab, takeWaiting } from "./tab.js";
 
 export { expect };
 export { PAGES } from "../../scripts/lib/download-size.js";
@@ -20,7 +20,7 @@ export const test = base.extend({
   tabs: [({}, use) => use(new Map()), { scope: "worker" }],
 
   // Tests share a tab if they agree on the options that only a new one can take.
-  page: async ({ browser, tabs, baseURL, viewport, deviceScaleFactor, hasTouch, permissions, expectedErrors }, use) => {
+  page: async ({ browser, tabs, baseURL, viewport, deviceScaleFactor, hasTouch, permissions, expectedErrors }, use, info) => {
     const kind = JSON.stringify([deviceScaleFactor, hasTouch, permissions]);
     if (!tabs.has(kind)) tabs.set(kind, await openTab(browser, baseURL));
     const { page, clear } = tabs.get(kind);
@@ -31,7 +31,7 @@ export const test = base.extend({
       if (message.type() === "error") errors.push(`${message.text()} ${message.location().url}`);
     });
     await use(page);
-    await clear();
+    await clear(info.status === "passed" && errors.length === 0);
     expect(errors.filter((error) => !expectedErrors.test(error))).toEqual([]);
   },
 
@@ -58,10 +58,18 @@ const ANSWERED = ":is([data-state=ready], [data-state=error])";
 const until = (page, state) => expect(page.locator(`main${state}`)).toHaveCount(1, { timeout: 90_000 });
 
 /** Loads `link` afresh and waits for its answer or its error. */
-export async function open(page, link) {
+export async function load(page, link) {
+  takeWaiting(page);
   if (page.url() !== "about:blank") await page.goto("about:blank");
   await page.goto(`./#/${link}`);
   await until(page, ANSWERED);
+}
+
+/** As `load`, but a test's first link is followed from the home page, if the site is waiting there. */
+export async function open(page, link) {
+  if (!takeWaiting(page) || !link) return load(page, link);
+  await page.goto(`./#/${link}`);
+  await until(page, ":is([data-page][data-state=ready], [data-state=error])");
 }
 
 /** Waits until the headline answer is current. `page` may be a frame. */

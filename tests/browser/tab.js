@@ -1,5 +1,22 @@
-// A tab that serves one test after another. In a new one, much of a short test's time would go to
+// A tab that serves one test after another. Most of a short test's time would otherwise go to
 // starting a process and compiling the site.
+
+const waiting = new WeakSet();
+
+/** Whether the site waits on its home page, as the last test left it. True at most once a test. */
+export const takeWaiting = (page) => waiting.delete(page);
+
+/** Runs in the page. Goes home, unless the site would remember something there. */
+async function goHome(site) {
+  const isPlain = location.href.startsWith(`${site}#/`) && !document.querySelector(".failure, .reload-prompt, body > dialog");
+  if (!isPlain || location.hash === "#/" || window.liftgauge.files?.length || localStorage.length) return false;
+  const arrived = new Promise((resolve) => addEventListener("hashchange", resolve, { once: true }));
+  location.hash = "#/";
+  await arrived;
+  document.querySelectorAll(".copied").forEach((note) => note.remove());
+  performance.clearMeasures();
+  return true;
+}
 
 /** Opens a tab with the running test's options. Its `clear` undoes what a test has done to it. */
 export async function openTab(browser, baseURL) {
@@ -8,22 +25,29 @@ export async function openTab(browser, baseURL) {
   const session = await context.newCDPSession(page);
 
   const [scripts, addInitScript] = [[], page.addInitScript.bind(page)];
-  page.addInitScript = async (...script) => scripts.push(await addInitScript(...script));
+  page.addInitScript = async (...script) => {
+    waiting.delete(page);
+    scripts.push(await addInitScript(...script));
+  };
 
-  async function clear() {
-    for (const event of ["console", "pageerror", "request"]) page.removeAllListeners(event);
+  async function clear(isSound) {
+    waiting.delete(page);
+    if (isSound && !scripts.length && (await page.evaluate(goHome, baseURL).catch(() => false))) waiting.add(page);
+    for (const event of ["console", "pageerror", "request", "worker"]) page.removeAllListeners(event);
     await Promise.all([
       page.unrouteAll({ behavior: "ignoreErrors" }),
       ...scripts.splice(0).map((script) => script.dispose()),
       ...context.pages().map((other) => other !== page && other.close()),
     ]);
-    await page.goto("about:blank");
+    if (!waiting.has(page)) {
+      await page.goto("about:blank");
+      await session.send("Network.clearBrowserCache");
+      await session.send("Storage.clearDataForOrigin", { origin: new URL(baseURL).origin, storageTypes: "local_storage" });
+    }
     await Promise.all([
       page.emulateMedia({ colorScheme: "light", media: null, reducedMotion: "no-preference" }),
       page.mouse.move(-1, -1),
       session.send("Page.resetNavigationHistory"),
-      session.send("Network.clearBrowserCache"),
-      session.send("Storage.clearDataForOrigin", { origin: new URL(baseURL).origin, storageTypes: "local_storage" }),
     ]);
   }
   return { page, clear };
