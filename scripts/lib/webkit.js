@@ -43,8 +43,6 @@ async function throughWebDriver(program) {
     GDK_BACKEND: "x11",
     // Further threads of the garbage collector spin while they wait for work.
     JSC_numberOfGCMarkers: "1",
-    // A page is open too briefly for the slowest compiler to pay.
-    JSC_useOMGJIT: "0",
     NO_AT_BRIDGE: "1",
     WEBKIT_DISABLE_COMPOSITING_MODE: "1",
   };

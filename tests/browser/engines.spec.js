@@ -20,10 +20,16 @@ test.afterAll(() => Promise.all([firefox?.close(), tab?.close()]));
 
 const eventually = (action) => expect.poll(() => tab.evaluate(action), { timeout: 90_000, intervals: [250] });
 
+/** Opens a page, or one that frames it, and waits for its answer. */
 async function openInWebKit(url) {
   await tab.goto("about:blank");
   await tab.goto(url);
-  await eventually(() => ({ ...document.querySelector("main").dataset })).toMatchObject({ state: "ready", settled: "true" });
+  await eventually(() => (frames[0] ?? window).document.querySelector("main")?.dataset.settled).toBe("true");
+  const { state, alert } = await tab.evaluate(() => {
+    const main = (frames[0] ?? window).document.querySelector("main");
+    return { state: main.dataset.state, alert: main.querySelector("[role=alert]")?.textContent };
+  });
+  expect(state, alert).toBe("ready");
 }
 
 /** Runs in a page of any browser. */
@@ -62,8 +68,7 @@ for (const name of PAGES) {
 
     test("gives the same numbers in WebKit, draws its charts and fits a phone", async ({ host }) => {
       // In a frame, because no window can be made as narrow as a phone.
-      await tab.goto(await host(framed(name)));
-      await eventually(() => ({ ...frames[0].document.querySelector("main")?.dataset })).toMatchObject({ state: "ready", settled: "true" });
+      await openInWebKit(await host(framed(name)));
       expect(await tab.evaluate(inFrame(headlineNumbers))).toEqual(inChromium);
       await eventually(() => frames[0].document.documentElement.scrollWidth - frames[0].innerWidth).toBeLessThanOrEqual(0);
 
