@@ -82,8 +82,9 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
         let is_named = own.says(BREAKDOWN) || own.has_phrase("segment", "type");
         let label = own.values.iter().find(|value| value.eq_ignore_ascii_case(label))?;
         // Countries may be of one size, but “city” and “platform” are no values of a trait.
-        let is_trait = own.without(&["segment"]).is_trait() && !label.is_trait();
-        (is_named || (whole > 1 && !is_trait)).then(|| (outer, label.clone()))
+        let is_trait = own.is_trait() && !own.values.iter().any(|value| value.is_trait());
+        let is_exact = most % 100.0 != 0.0 && sums.values().all(|sum| sum == most);
+        (is_named || (whole > 1 && (is_exact || !is_trait))).then(|| (outer, label.clone()))
     };
     let ranked = variant::ranked(table, None, None, desk);
     let variant = ranked.first().filter(|_| sides().is_none()).map(|best| best.1);

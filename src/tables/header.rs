@@ -66,9 +66,15 @@ pub fn tiers(records: &[Kept]) -> Option<(usize, Vec<String>)> {
     };
     let is_tier =
         |line: Record| line.width() == data.width() && words(line) == line.filled().count();
-    let heads_value = |&at: &usize| !lower.cell(at).is_empty() && is_value(data.cell(at));
+    let heads_value = |&at: &usize| {
+        !lower.cell(at).is_empty()
+            && is_value(data.cell(at))
+            && data.cell(at).contains(char::is_numeric)
+    };
+    let recurs = |at: usize| !lower.cell(at).is_empty() && lower.cell(at) == data.cell(at);
     let is_tiered = [upper, lower].into_iter().all(is_tier)
         && upper.filled().count() > 1
+        && !(0..data.width()).any(recurs)
         && (0..data.width()).filter(heads_value).count() > 1
         && (repeats(upper) || repeats(lower));
     let mut over = "";

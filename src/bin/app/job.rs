@@ -101,10 +101,9 @@ impl<R: Clone + 'static> Job<R> {
     pub fn hand_on(self, found: impl Fn(&R) -> Vec<(&'static str, String)> + 'static) {
         let form = use_form();
         let is_current = Memo::new(move |_| self.is_current());
-        let turns = StoredValue::new(0);
+        let turns = timing::Turns::default();
         Effect::new(move || {
-            let turn = turns.get_value() + 1;
-            turns.set_value(turn);
+            let is_latest = turns.take();
             let Some(report) = self.report().filter(|_| is_current.get()) else {
                 return form.hand_on(&[]);
             };
@@ -112,7 +111,7 @@ impl<R: Clone + 'static> Job<R> {
             // A change of the address costs the browser a frame, which the answer must not wait for.
             timing::on_screen(Box::new(move || {
                 timing::after(0, move || {
-                    if turns.try_get_value() == Some(turn) {
+                    if is_latest() {
                         form.hand_on(&found);
                     }
                 });

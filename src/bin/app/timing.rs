@@ -1,6 +1,6 @@
 //! The clock, and the `performance.measure` of each stage.
 
-use leptos::prelude::{request_animation_frame, set_timeout};
+use leptos::prelude::{GetValue, SetValue, StoredValue, request_animation_frame, set_timeout};
 use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Duration;
@@ -29,6 +29,19 @@ pub fn after(milliseconds: u64, action: impl FnOnce() + 'static) {
         set_timeout(action, Duration::from_millis(milliseconds));
     }
     boxed(milliseconds, Box::new(action));
+}
+
+/// Tells the latest of several delayed actions from those that it has replaced.
+#[derive(Clone, Copy, Default)]
+pub struct Turns(StoredValue<u32>);
+
+impl Turns {
+    /// Returns whether no later turn has been taken, and the page is still there.
+    pub fn take(self) -> impl Fn() -> bool + Copy {
+        let turn = self.0.get_value() + 1;
+        self.0.set_value(turn);
+        move || self.0.try_get_value() == Some(turn)
+    }
 }
 
 /// Runs `action` with the next frame. A hidden tab or frame draws none, so a timer stands by.

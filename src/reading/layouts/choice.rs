@@ -100,6 +100,7 @@ async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> 
         return of_groups(&long.open(table)?, Some(0), desk).await;
     }
     if let Some((column, wide)) = Reshaped::of_fractions(table)
+        && audience::column(table, false, desk).is_none()
         && let wide = wide.open(table)?
         && audience::column(&wide, false, desk) == Some(wide.columns().len() - 1)
     {

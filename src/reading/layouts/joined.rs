@@ -47,22 +47,22 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     let id = id.ok_or_else(|| no_ids(first))?;
 
     let users = Users { table: first, ids: id };
-    let by_name: Vec<(&Table, Option<usize>)> =
-        others().map(|table| (table, users.by_name(table, desk))).collect();
+    let direct: Vec<(&Table, Option<usize>)> =
+        others().map(|table| (table, users.surely_in(table, tables.len() == 2, desk))).collect();
     let bridge_of = |table: &Table| {
-        let known = by_name.iter().copied().chain([(first, Some(id))]);
+        let known = direct.iter().copied().chain([(first, Some(id))]);
         known
             .into_iter()
             .find_map(|(bridge, key)| Some((bridge, keys::shared(table, bridge, key?)?)))
     };
     let (mut bridged, mut unjoined) = (Vec::new(), Vec::new());
     let mut sheets = vec![Sheet::new(first, Unit::Column(id), variant, false, desk).await?];
-    for &(table, key) in &by_name {
+    for &(table, key) in &direct {
         if let Some(bridge) = bridge_of(table).filter(|_| key.is_none()) {
             bridged.push((table, bridge));
             continue;
         }
-        let Some(key) = key.or_else(|| users.by_values(table, tables.len() == 2, desk)) else {
+        let Some(key) = key.or_else(|| users.perhaps_in(table, desk)) else {
             unjoined.push(table);
             continue;
         };
@@ -102,7 +102,7 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     }
     unjoined.into_iter().for_each(|table| leave_out(table, desk));
     if sheets[0].time.is_none() && desk.options.date.is_none() {
-        sheets[0].time = common_start(&sheets);
+        sheets[0].time = common_start(&sheets, desk);
         desk.assign(first, sheets[0].time, Role::Date);
     }
     let (ledger, pairings) = census::scan(&sheets, desk).await?;
@@ -121,11 +121,17 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     gather::summarise(ledger, &pairings, &sheets[0], desk)
 }
 
-/// The one date on which all were assigned, as for an email. The day of the export is told from it
-/// by the few deeds that come later.
-fn common_start(sheets: &[Sheet]) -> Option<usize> {
+/// The one date on which all were assigned, as for an email. Where its header does not tell it from
+/// the day of the export, the deeds that come later do.
+fn common_start(sheets: &[Sheet], desk: &mut Desk) -> Option<usize> {
     let first = sheets[0].table;
-    let at = first.first(|c| c.kind == Kind::Date && c.distinct == 1 && !c.says(words::LIFE))?;
+    let is_other = |c: &Column| {
+        c.says(words::LIFE) || c.says("export* snapshot* updat* load* extract* report* sync*")
+    };
+    let at = first.first(|c| c.kind == Kind::Date && c.distinct == 1 && !is_other(c))?;
+    if first.columns()[at].says("assign* sent send expos* start* enrol* launch*") {
+        return Some(at);
+    }
     let start = first.sample().find_map(|row| row.date(at))?;
     let follows = |sheet: &Sheet| {
         let time = sheet.time.filter(|&time| sheet.table.columns()[time].kind == Kind::Date);
@@ -136,7 +142,12 @@ fn common_start(sheets: &[Sheet]) -> Option<usize> {
             .filter(|&day| day >= start + 1.0);
         20 * later.count() > sheet.table.sample().count()
     };
-    sheets.iter().any(follows).then_some(at)
+    sheets.iter().find(|sheet| follows(sheet))?;
+    let name = quoted(&first.columns()[at].name);
+    desk.warn(format!(
+        "{name} was read as the day on which all came into the test. If it is not, say so (date=)."
+    ));
+    Some(at)
 }
 
 /// A third file, such as a calendar of campaigns, need not stop the others from being read.

@@ -1,7 +1,7 @@
 //! The column by which a further table is joined to the users.
 
 use crate::format::quoted;
-use crate::reading::desk::{Desk, column};
+use crate::reading::desk::{Desk, column, named};
 use crate::reading::roles::user;
 use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Table};
@@ -11,6 +11,8 @@ use hashbrown::HashSet;
 const FEWEST_IDS: usize = 50;
 /// The share by which the largest id of two tables of the same users may differ.
 const SAME_END: f64 = 0.1;
+const GOODS: &str = "product item sku";
+const OCCASIONS: &str = "order transaction invoice event session visit no";
 
 /// The table of assignments, with its column of user ids.
 #[derive(Clone, Copy)]
@@ -19,9 +21,19 @@ pub struct Users<'a> {
     pub ids: usize,
 }
 
+/// Whether a column's numbers are at most `gap` apart on average.
+fn is_dense(table: &Table, column: &Column, gap: f64) -> bool {
+    column.is_whole && column.max - column.min <= gap * table.likely_rows() as f64
+}
+
 impl Users<'_> {
     fn column(&self) -> &Column {
         &self.table.columns()[self.ids]
+    }
+
+    /// Any number of their size is then among the ids, which so proves nothing.
+    fn count_up(&self) -> bool {
+        is_dense(self.table, self.column(), 3.0)
     }
 
     /// For each column of `table`, its different cells that are among the ids.
@@ -32,39 +44,42 @@ impl Users<'_> {
         (0..table.columns().len()).map(found).collect()
     }
 
-    /// Of the same name as the ids, or named as users.
-    pub fn by_name(&self, table: &Table, desk: &Desk) -> Option<usize> {
-        let own = self.column();
-        // Every table has its own `id`, and numbers its own nameless columns.
-        let is_telling = !own.is_just("id") && !own.says(words::NAMELESS);
-        column(table, &own.name)
-            .filter(|&at| is_telling && (own.is_id || self.matches(table)[at] > 0))
-            .or_else(|| user::by_name(table, desk))
-    }
-
-    /// The column that holds the ids. Any small number is among ids that count up, so there it must
-    /// end where they do, and is then still only a guess.
-    pub fn by_values(&self, table: &Table, is_alone: bool, desk: &mut Desk) -> Option<usize> {
+    /// The column of the same name as the ids, or named as users, or with those ids.
+    pub fn surely_in(&self, table: &Table, is_alone: bool, desk: &Desk) -> Option<usize> {
         let (own, matches) = (self.column(), self.matches(table));
-        let is_run = |c: &Column| {
-            c.is_whole && c.min <= 1.0 && c.is_unique && c.max <= 1.5 * table.likely_rows() as f64
-        };
-        let counts_up =
-            own.is_whole && own.min <= 100.0 && own.max <= 3.0 * self.table.likely_rows() as f64;
-        let fits = |&at: &usize| {
+        // Every table has its own `id`, and numbers its own nameless columns.
+        let is_telling = |c: &Column| !c.is_just("id") && !c.says(words::NAMELESS);
+        let is_given = named(table, &desk.options.unit).is_some();
+        let has_ids = |&at: &usize| {
             let column = &table.columns()[at];
-            let is_other = column.says("order* transaction* event* session* product* item*");
-            let ends_alike = (column.max - own.max).abs() <= SAME_END * own.max && !is_other;
             10 * matches[at] > column.distinct
                 && (is_alone || column.is_id || column.distinct >= FEWEST_IDS)
-                && (ends_alike || !counts_up)
+                && !self.count_up()
         };
-        let likeliest = (0..matches.len())
-            .rev()
-            .filter(fits)
-            .max_by_key(|&at| (!counts_up || !is_run(&table.columns()[at]), matches[at]));
-        let key = likeliest.or_else(|| column(table, &own.name))?;
-        if counts_up && table.columns()[key].name != own.name {
+        column(table, &own.name)
+            .filter(|&at| is_telling(own) && (own.is_id || matches[at] > 0))
+            .or(user::by_name(table, desk)
+                .filter(|&at| is_given || is_telling(&table.columns()[at])))
+            .or_else(|| (0..matches.len()).rev().filter(has_ids).max_by_key(|&at| matches[at]))
+    }
+
+    /// Where nothing is sure. Ids that count up are sought in a column that spans them, and that
+    /// numbers the table's own rows only if it has as many.
+    pub fn perhaps_in(&self, table: &Table, desk: &mut Desk) -> Option<usize> {
+        let own = self.column();
+        if !self.count_up() {
+            return user::by_name(table, desk).or(column(table, &own.name));
+        }
+        let is_run = |c: &Column| c.is_unique && is_dense(table, c, 1.5);
+        let gap = |c: &Column| (c.max - own.max).abs() / (own.max - own.min + 1.0);
+        let fits = |c: &Column| {
+            let is_other = c.is_just(OCCASIONS) || c.says(GOODS) || c.is_money() || c.is_amount();
+            let spans = c.min < own.max && c.max > (own.min + own.max) / 2.0 && gap(c) < 10.0;
+            c.is_whole && !is_other && spans && (!is_run(c) || gap(c) <= SAME_END)
+        };
+        let doubt = |c: &Column| (is_run(c) && gap(c) > 0.0, (1e3 * gap(c)) as u64, is_run(c));
+        let key = table.all(fits).into_iter().min_by_key(|&at| doubt(&table.columns()[at]))?;
+        if table.columns()[key].name != own.name {
             let [key, own] = [&table.columns()[key], own].map(|column| quoted(&column.name));
             desk.warn(format!(
                 "{key} was taken to hold the ids of {own}. If it does not, choose that column (unit)."
@@ -78,9 +93,15 @@ impl Users<'_> {
 pub fn shared(table: &Table, bridge: &Table, users: usize) -> Option<[usize; 2]> {
     let pair = |at: usize| {
         let own = &bridge.columns()[at];
-        let numbers_rows = own.is_just("id row record index event") || own.says(words::NAMELESS);
-        let is_key = own.is_unique && own.is_id && !numbers_rows;
-        Some([column(table, &own.name).filter(|_| is_key && at != users)?, at])
+        let name = match own.is_just("id") {
+            true => format!("{} id", bridge.names().next()?.trim_end_matches('s')),
+            false => own.name.clone(),
+        };
+        let is_other = name.is_just("row record index event")
+            || name.says(words::NAMELESS)
+            || name.says(GOODS);
+        let is_key = own.is_id && 10 * own.distinct > 9 * own.filled && !is_other && at != users;
+        Some([column(table, &name).filter(|c| is_key && !table.columns()[*c].is_just("id"))?, at])
     };
     (0..bridge.columns().len()).find_map(pair)
 }

@@ -30,7 +30,9 @@ impl Reshaped {
         let is_count =
             |text: &str| text.trim().chars().all(|c| c.is_ascii_digit() || ",. ".contains(c));
         let is_fraction = |c: &Column| {
-            let slash = if c.name.contains('/') { "/" } else { " / " };
+            // 3/14 is a date.
+            let is_large = c.values.iter().any(|text| text.find('/') > Some(2));
+            let slash = if is_large || c.name.contains('/') { "/" } else { " / " };
             let fits = |text: &String| {
                 text.split_once(slash).is_some_and(|(a, b)| is_count(a) && is_count(b))
             };
@@ -41,6 +43,15 @@ impl Reshaped {
                 && c.values.iter().all(fits)
         };
         let [at] = table.all(is_fraction)[..] else { return None };
+        let parts: Vec<_> =
+            table.columns()[at].values.iter().filter_map(|v| v.split_once('/')).collect();
+        // The steps of a funnel are the same users again.
+        if parts
+            .iter()
+            .any(|own| parts.iter().any(|other| own != other && own.0.trim() == other.1.trim()))
+        {
+            return None;
+        }
         let split = |mut cells: Vec<String>, rest: &str| {
             let whole = cells.remove(at);
             let (part, all) = whole.split_once('/').unwrap_or((&whole, rest));

@@ -147,6 +147,11 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     if totals == Totals::Daily {
         let names = grid.find_unobserved().into_iter().map(|at| &experiment.metrics[at].name);
         desk.warn_of(names, "Empty on the last days, and so read only until then:", "");
+    } else {
+        let phases = dividers.iter().filter(|divider| shape.follows_time(divider.column));
+        let lead = "The running totals were added up over the values, each with its own dates, of";
+        let remedy = "If the totals run on from one to the next, remove that column.";
+        desk.warn_of(phases.map(|divider| &divider.name), lead, remedy);
     }
     assemble(&mut experiment, &grid, &dividers, totals, desk)?;
     if !matrix.is_empty() && grid.segments.len() == 1 {

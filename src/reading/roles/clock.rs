@@ -8,7 +8,7 @@ use crate::reading::words::{DEEDS, LIFE, TIME, Wording};
 use crate::tables::{Column, Form, Groups, Kind, Recent, Row, Table, date};
 
 const MAX_LABELS: usize = 5_000;
-const WEEKDAYS: &str = "mon* tue* wed* thu* fri* sat* sun*";
+pub const WEEKDAYS: &str = "mon* tue* wed* thu* fri* sat* sun*";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Scale {

@@ -46,7 +46,7 @@ fn sign(variant: &str) -> Sign {
         () if leading.says(HINTS) || leading.says(NEGATION) => Sign::LeadingHint,
         () if is_first => Sign::First,
         () if words.says(HINTS) || normalised(variant).contains("control") => Sign::Fragment,
-        () if words.without(&["group* grup*"]).is_just(TREATMENTS) => Sign::Treatment,
+        () if words.says(TREATMENTS) => Sign::Treatment,
         () => Sign::Nothing,
     }
 }

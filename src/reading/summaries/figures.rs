@@ -5,7 +5,7 @@ use crate::Result;
 use crate::reading::desk::Desk;
 use crate::reading::roles::control;
 use crate::reading::roles::segments::describes_users;
-use crate::reading::words::{CONVERSIONS, FILLERS, Wording};
+use crate::reading::words::{AMOUNTS, AVERAGED, CONVERSIONS, FILLERS, MONEY, Wording};
 use crate::tables::{Column, Kind, Row, Table};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,7 +101,11 @@ fn is_quantile(column: &Column) -> bool {
     let is_percentile =
         |word: &String| word.len() == 3 && word.starts_with('p') && word[1..].parse::<u8>().is_ok();
     percent.is_some()
-        || column.words().iter().any(is_percentile)
+        || (column.words().iter().any(is_percentile)
+            && (column.words().len() == 1
+                || column.says(AVERAGED)
+                || column.says(AMOUNTS)
+                || column.says(MONEY)))
         || column.is_just("min minimum max maximum median")
 }
 

@@ -5,7 +5,7 @@ use crate::experiment::Metric;
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, Offer, named, position};
-use crate::reading::roles::{self, segments::describes_users};
+use crate::reading::roles::{self, clock::WEEKDAYS};
 use crate::reading::summaries::audience::Side;
 use crate::reading::summaries::figures;
 use crate::reading::summaries::measure::{self, Measure};
@@ -28,15 +28,25 @@ impl Summaries<'_> {
     /// A weekday or a day's number only says the time again. As a segment, it would make each of the
     /// running totals other users'.
     pub fn set_aside_calendar(&self, desk: &mut Desk) {
-        let (table, Some(time)) = (self.table, self.time) else { return };
-        let times = roles::combinations(table, &[time]);
-        let describes =
-            |c: &Column| roles::is_label(c) || describes_users(c) && !c.says(words::USERS);
-        for at in desk.free(table, |c| times > 2 && c.distinct > 1 && describes(c)) {
-            if roles::combinations(table, &[time, at]) == times && Some(at) != table.file_column() {
-                desk.assign(table, at, Role::Support);
-            }
+        let is_calendar = |c: &Column| {
+            let is_named =
+                c.without(&["of"]).is_just(words::TIME) || c.is_just("weekday dow month year");
+            is_named || c.values.iter().all(|day| day.is_just(WEEKDAYS))
+        };
+        for at in desk.free(self.table, is_calendar).into_iter().filter(|&at| self.follows_time(at))
+        {
+            desk.assign(self.table, at, Role::Support);
         }
+    }
+
+    /// Whether the column has several values, and each time has just one of them.
+    pub fn follows_time(&self, column: usize) -> bool {
+        let (table, Some(time)) = (self.table, self.time) else { return false };
+        let times = roles::combinations(table, &[time]);
+        times > 2
+            && table.columns()[column].distinct > 1
+            && Some(column) != table.file_column()
+            && roles::combinations(table, &[time, column]) == times
     }
 
     /// By its header, or because each of its labels has the same users.

@@ -5,7 +5,7 @@ use super::measure::Measure;
 use crate::format::quoted;
 use crate::reading::desk::Desk;
 use crate::reading::words::{
-    CONVERSIONS, DEEDS, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
+    CONVERSIONS, DEEDS, FILLERS, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
 };
 use crate::tables::{Column, Row, Table};
 
@@ -93,7 +93,13 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             || (column.is_just("0 false no") && other.subject.is_just("1 true yes"))
     };
 
-    let why = if is_share && column.is_setting(is_count && column.is_whole) {
+    let why = if let Some(own) = own_users(table, users, figure, all) {
+        let what = match own.name == column.name {
+            true => "counts other users than".into(),
+            false => format!("goes with {}, and not with", quoted(&own.name)),
+        };
+        format!("{what} {}. Give those users rows of their own.", quoted(&users.name))
+    } else if is_share && column.is_setting(is_count && column.is_whole) {
         "describes the test, and not what its users did.".into()
     } else if is_count && (column.is_money() || !could_count) {
         format!(
@@ -128,6 +134,37 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     Some(format!("{} {why}", quoted(&column.name)))
 }
 
+/// Another count of users that the figure belongs to: “Desktop visitors” for “Desktop orders” where
+/// “Mobile visitors” were read, or “revenue count” for “revenue mean”.
+fn own_users<'t>(
+    table: &'t Table,
+    users: &Column,
+    figure: &Figure,
+    all: &[Figure],
+) -> Option<&'t Column> {
+    let mark = |column: &Column| column.without(&[USERS, VISITS, FILLERS]);
+    let has = |figure: &Figure, mark: &[String]| {
+        !mark.is_empty()
+            && mark.iter().all(|word| table.columns()[figure.column].words().contains(word))
+    };
+    let heads_block = |count: &Column| {
+        all.iter().any(|other| {
+            has(other, &mark(count)) && table.columns()[other.column].name != count.name
+        })
+    };
+    table.columns().iter().find(|other| {
+        let is_count = other.is_whole && (other.says(USERS) || other.says(VISITS));
+        let is_size =
+            figure.holds == Holds::Mean && other.says("count n") && mark(other) == figure.subject;
+        let is_block = !other.says("count n") && heads_block(other) && heads_block(users);
+        is_count
+            && other.values != users.values
+            && has(figure, &mark(other))
+            && mark(other) != mark(users)
+            && (is_size || is_block)
+    })
+}
+
 /// Whether `rate` comes from one of the counts, by their names or by their cells.
 fn repeats_count(table: &Table, rate: &Figure, counts: &[Figure], users: usize) -> bool {
     let stem = |figure: &Figure| figure.subject.concat().trim_end_matches('s').to_owned();
@@ -152,7 +189,8 @@ fn repeats_count(table: &Table, rate: &Figure, counts: &[Figure], users: usize) 
 /// As “contact rate from view” is about “contacts”.
 fn is_about(rate: &Figure, count: &Figure) -> bool {
     let is_named = |word: &String| rate.subject.says(word.trim_end_matches('s'));
-    !count.subject.is_empty() && count.subject.iter().all(is_named)
+    let subject = count.subject.without(&["count n"]);
+    !subject.is_empty() && subject.iter().all(is_named)
 }
 
 /// Whether the first column is the second over the third, in the first rows.

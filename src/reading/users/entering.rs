@@ -193,12 +193,12 @@ impl Ledger {
             let labels = self.labels.iter_mut().filter(|labels| labels.sheet == place);
             labels.for_each(|labels| labels.read(row, user, time < own && assigns));
         }
+        for &key in &sheet.keys {
+            self.owners.insert(([place, key], Id::of(row.text(key)).hash()), (user, time));
+        }
         if !assigns && own.is_finite() && (day < first_day || (time < own && time > day)) {
             row.leave_out("from before their user came into the test");
             return Ok(());
-        }
-        for &key in &sheet.keys {
-            self.owners.insert(([place, key], Id::of(row.text(key)).hash()), (user, time));
         }
         let kind = sheet.event.filter(|&at| !row.is_missing(at));
         let kind = kind.map(|at| row.group(at, kinds)).transpose()?;

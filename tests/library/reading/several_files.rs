@@ -210,5 +210,57 @@ fn small_numbers_are_not_taken_for_ids_because_they_are_among_them() {
     assert_eq!(by_session.experiment.unwrap_err().key(), Some("unit"));
     let by_buyer = orders("Nummer,Käufer,Umsatz", |p| p.id + 1);
     assert_warned(by_buyer.clone(), "“Käufer” was taken to hold the ids of “user_id”");
-    assert_read(vec![(by_buyer, "Umsatz 5 7")]);
+    assert_read(vec![
+        (by_buyer, "Umsatz 5 7"),
+        (
+            vec![
+                numbered(),
+                (
+                    "spend.csv",
+                    people("id,spend,points", |p| {
+                        format!("{},{},{}", p.id + 1, p.spend, p.noise(1, 2_100))
+                    }),
+                ),
+            ],
+            "spend 5 7",
+        ),
+        (orders("id,ordered_by,revenue", |p| p.id + 1), "revenue 5 7"),
+    ]);
+}
+
+#[test]
+fn an_order_is_joined_by_its_buyer_before_its_session_and_judged_by_its_own_time() {
+    let exposed = people("user_id,session_id,variant,exposed_at", |p| {
+        format!("u{0},s{0},{1},2026-03-0{2} 10:00:30", p.id, p.arm("A", "B"), 1 + p.id % 2)
+    });
+    let of_buyers = |header: &str, row: fn(Person) -> String| {
+        people(header, |p| row(p).repeat(p.converted.into()))
+    };
+    let later = of_buyers("buyer,session_id,revenue", |p| format!("u{0},later{0},50", p.id));
+    let visits = people("id,user_id,started_at", |p| {
+        format!("v{0},u{0},2026-03-0{1} 10:00:00", p.id, 1 + p.id % 2)
+    });
+    let in_visit = of_buyers("visit_id,paid_at,revenue", |p| {
+        format!("v{},2026-03-0{} 10:15:00,50", p.id, 1 + p.id % 2)
+    });
+    let exposed = ("exposed.csv", exposed);
+    assert_read(vec![
+        (vec![exposed.clone(), ("orders.csv", later)], "revenue 5 7"),
+        (vec![exposed, ("visits.csv", visits), ("orders.csv", in_visit)], "revenue 5 7"),
+    ]);
+}
+
+#[test]
+fn the_day_of_an_export_is_no_start() {
+    let files = |header: &str| {
+        let assigned = people(&format!("user_id,variant,{header}"), |p| {
+            format!("u{},{},2026-03-10", p.id, p.arm("A", "B"))
+        });
+        let orders = people("user_id,paid,amount", |p| {
+            format!("u{0},2026-03-02,10\nu{0},2026-03-20,40", p.id).repeat(p.converted.into())
+        });
+        vec![("assigned.csv", assigned), ("orders.csv", orders)]
+    };
+    assert_read(vec![(files("sent_at"), "amount 4 5.6"), (files("updated_at"), "amount 5 7")]);
+    assert_warned(files("Datum"), "“Datum” was read as the day on which all came into the test");
 }

@@ -1,6 +1,6 @@
 //! Summaries as analysts leave them. The right figures can be read off each file.
 
-use super::{assert_metrics, assert_read, assert_warned, one, reading};
+use super::{assert_metrics, assert_read, assert_warned, one, people, reading, yes};
 
 #[test]
 fn a_header_of_two_lines_is_joined() {
@@ -30,7 +30,12 @@ fn a_list_of_names_and_values_is_read_as_one_row() {
 fn conversions_over_visitors_in_one_cell_are_split() {
     let report =
         "Variation,Conversions/Visitors,Rate\nControl,\"100 / 1,000\",10%\nNew,140 / 1000,14%";
-    assert_read(vec![(one(report), "Control 1000, New 1000; Conversions 0.1 0.14")]);
+    let of_a_step = "Variant,Sent,Opens,Click to open\nA,1000,100,20 / 100\nB,1000,140,23 / 140";
+    assert_read(vec![
+        (one(report), "Control 1000, New 1000; Conversions 0.1 0.14"),
+        (one("Variant,Orders\nA,100/1000\nB,140/1000"), "A 1000, B 1000; Orders 0.1 0.14"),
+        (one(of_a_step), "A 1000, B 1000; Opens 0.1 0.14"),
+    ]);
 }
 
 #[test]
@@ -55,10 +60,18 @@ fn what_only_says_the_date_again_does_not_split_running_totals() {
         });
         one(format!("{header},date,variant,users,orders\n{}", rows.collect::<String>()))
     };
-    for files in [file("day", ["1", "2", "3", "4"]), file("Wochentag", ["So", "Mo", "Di", "Mi"])] {
+    for files in
+        [file("day", ["1", "2", "3", "4"]), file("Wochentag", ["Sun", "Mon", "Tue", "Wed"])]
+    {
         assert_metrics(files.clone(), &["orders"]);
         assert_read(vec![(files, "A 1000, B 1000; orders 0.1 0.14")]);
     }
+    assert_warned(
+        file("campaign", ["Spring", "Spring", "Easter", "Easter"]),
+        "each with its own dates, of “campaign”",
+    );
+    let one_after_another = file("country", ["NZ", "CA", "UK", "US"]);
+    assert_read(vec![(one_after_another, "A 2500, B 2500")]);
 }
 
 #[test]
@@ -89,6 +102,39 @@ fn a_variant_that_is_named_as_the_treatment_is_no_control() {
     let file = |[treatment, control]: [&str; 2]| {
         one(format!("group,users,orders\n{treatment},1000,140\n{control},1000,100"))
     };
-    let pairs = [["实验组", "控制组"], ["Test", "Usual"], ["实验组", "空白组"]];
+    let pairs = [["实验组", "控制组"], ["Test", "Usual"], ["实验组", "空白组"], ["Test 2", "Test"]];
     assert_read(pairs.map(|pair| (file(pair), "orders 0.1 0.14")).into());
+}
+
+#[test]
+fn a_figure_is_not_tested_on_the_users_of_another() {
+    let devices = ",Desktop,,Mobile,\nVariant,Visitors,Orders,Visitors,Orders\nA,400,20,1000,100\nB,410,24,1000,140";
+    let buyers = "variant,users,orders,revenue count,revenue mean,revenue std\nA,1000,100,99,50,9\nB,1000,140,138,52,9";
+    assert_metrics(one(devices), &["Mobile Orders"]);
+    assert_warned(one(devices), "“Desktop Orders” goes with “Desktop Visitors”");
+    assert_warned(one(buyers), "“revenue mean” goes with “revenue count”");
+}
+
+#[test]
+fn likenesses_of_those_shapes_are_read_as_they_stand() {
+    let letters = people("user_id,variant,clicked,converted", |p| {
+        format!(
+            "u{0},{1},{2},{2}",
+            ["x", &p.id.to_string()][p.id.min(1)],
+            p.arm("A", "B"),
+            yes(p, ["f", "t"])
+        )
+    });
+    let sizes = [("SMB,Free", 1), ("SMB,Team", 4), ("Large,Plus", 2), ("Large,Max", 3)];
+    let halves = sizes
+        .map(|(labels, n)| format!("{labels},A,{n}00,{}\n{labels},B,{n}00,{}\n", 10 * n, 14 * n));
+    let right = "A 1000, B 1000; converted 0.1 0.14";
+    assert_read(vec![
+        (one(letters), right),
+        (one(format!("segment,plan,variant,users,converted\n{}", halves.concat())), right),
+        (
+            one("variant,users,video_p25_watched\nA,1000,100\nB,1000,140"),
+            "video_p25_watched 0.1 0.14",
+        ),
+    ]);
 }

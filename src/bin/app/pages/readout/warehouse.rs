@@ -3,6 +3,7 @@
 use crate::export::copy_text;
 use crate::prelude::*;
 use crate::thread::Thread;
+use crate::timing::Turns;
 use liftgauge::readout::keys::WriteQuery;
 use std::rc::Rc;
 
@@ -62,10 +63,9 @@ pub fn view(form: Form) -> AnyView {
 
 /// Follows the link. The worker that writes it is fetched once there is a table.
 fn query(form: Form) -> Memo<liftgauge::Result<Option<String>>> {
-    let (latest, asked) = (RwSignal::new(Ok(None)), StoredValue::new(0));
+    let (latest, turns) = (RwSignal::new(Ok(None)), Turns::default());
     Effect::new(move |thread: Option<Option<Rc<Thread>>>| {
-        let (link, turn) = (form.link(), asked.get_value() + 1);
-        asked.set_value(turn);
+        let (link, is_latest) = (form.link(), turns.take());
         if link.get_or_default("table").trim().is_empty() {
             latest.set(Ok(None));
             return None;
@@ -75,7 +75,7 @@ fn query(form: Form) -> Memo<liftgauge::Result<Option<String>>> {
         let runner = jobs::Runner::new(thread.clone(), Rc::new(|_| ()));
         wasm_bindgen_futures::spawn_local(async move {
             let query = runner.one(WriteQuery(link)).await;
-            if asked.try_get_value() == Some(turn) {
+            if is_latest() {
                 latest.set(query);
             }
         });
