@@ -71,19 +71,26 @@ async fn to_one_breakdown(table: &mut Table<'_>, desk: &mut Desk<'_>) -> Result<
             let values = table.columns()[at].distinct;
             values > own.distinct && 2 * combinations(table, &[outer, at]) < 3 * values
         };
-        labels.iter().find(|at| is_inner(at))?;
+        let &inner = labels.iter().find(|at| is_inner(at))?;
         let mut sums = BTreeMap::<String, f64>::new();
         for row in table.sample() {
             *sums.entry(row.text(outer).to_ascii_lowercase()).or_default() +=
                 row.count(users).unwrap_or(0.0);
         }
-        let (label, most) = sums.iter().rev().max_by(|a, b| a.1.total_cmp(b.1))?;
-        let whole = sums.values().filter(|&&sum| sum >= (1.0 - ROUNDING) * most).count();
+        let most = sums.values().copied().fold(0.0, f64::max);
+        let wholes =
+            || sums.iter().filter(|own| *own.1 >= (1.0 - ROUNDING) * most).map(|own| own.0);
+        // Alone, values such as 0 and 1 would no longer be seen as labels.
+        let has_words = |label: &&String| {
+            let mut own = table.sample().filter(|row| row.text(outer).eq_ignore_ascii_case(label));
+            own.any(|row| row.text(inner).contains(char::is_alphabetic))
+        };
+        let (label, whole) = (wholes().find(has_words).or(wholes().next())?, wholes().count());
         let is_named = own.says(BREAKDOWN) || own.has_phrase("segment", "type");
         let label = own.values.iter().find(|value| value.eq_ignore_ascii_case(label))?;
         // Countries may be of one size, but “city” and “platform” are no values of a trait.
         let is_trait = own.is_trait() && !own.values.iter().any(|value| value.is_trait());
-        let is_exact = most % 100.0 != 0.0 && sums.values().all(|sum| sum == most);
+        let is_exact = most % 100.0 != 0.0 && sums.values().all(|&sum| sum == most);
         (is_named || (whole > 1 && (is_exact || !is_trait))).then(|| (outer, label.clone()))
     };
     let ranked = variant::ranked(table, None, None, desk);

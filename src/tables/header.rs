@@ -56,8 +56,10 @@ pub fn header_position(records: &[Kept], width: usize) -> usize {
 pub fn tiers(records: &[Kept]) -> Option<(usize, Vec<String>)> {
     let [upper, lower, third, ..] = records else { return None };
     let [upper, lower, third] = [upper, lower, third].map(Kept::record);
-    let is_label = |at: usize| third.cell(at).is_empty() || lower.cell(at).is_empty();
-    let has_third = lower.cell(0).is_empty() && (0..third.width()).all(is_label);
+    let is_gap = |&at: &usize| third.cell(at).is_empty() && !lower.cell(at).is_empty();
+    let has_third = 2 * (0..third.width()).filter(is_gap).count() > lower.filled().count()
+        && words(third) == third.filled().count()
+        && lower.cells().any(str::is_empty);
     let data = records.get(2 + usize::from(has_third))?.record();
     let repeats = |line: Record| {
         line.filled()

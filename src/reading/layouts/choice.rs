@@ -108,12 +108,12 @@ async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> 
         desk.assign(table, column, Role::Metric);
         return read;
     }
-    if let Some(wide) = Reshaped::of_pairs(table)
+    if let Some(([names, values], wide)) = Reshaped::of_pairs(table).filter(|_| time.is_none())
         && let wide = wide.open(table)?
         && let Some(sides) = audience::sides(&wide, desk)
     {
-        desk.assign(table, 0, Role::Event);
-        desk.assign(table, 1, Role::Metric);
+        desk.assign(table, names, Role::Event);
+        desk.assign(table, values, Role::Metric);
         let (variant, time) = (None, None);
         return summaries::read(
             &Summaries { table: &wide, sides, variant, time, is_trusted: false },

@@ -13,16 +13,14 @@ impl Reshaped {
         table
     }
 
-    /// A short list of names and values, as a header over one row.
-    pub fn of_pairs(table: &Table) -> Option<Self> {
-        let [names, values] = table.columns() else { return None };
+    /// A short list of names and values, as a header over one row; with those two columns.
+    pub fn of_pairs(table: &Table) -> Option<([usize; 2], Self)> {
+        let [values] = table.all(Column::is_measure)[..] else { return None };
+        let names = table.first(|c| c.kind == Kind::Text && c.is_unique && !c.is_id)?;
         let cells = |at: usize| table.sample().map(move |row| row.text(at).to_owned());
-        let is_list = names.kind == Kind::Text && names.is_unique && values.is_numeric();
-        (is_list && !names.is_id).then(|| {
-            let mut wide = Self::new(cells(0));
-            wide.push(cells(1));
-            wide
-        })
+        let mut wide = Self::new(cells(names));
+        wide.push(cells(values));
+        Some(([names, values], wide))
     }
 
     /// With a column of cells such as “502 / 10,004” as two.

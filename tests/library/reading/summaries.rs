@@ -47,6 +47,7 @@ fn breakdowns_hold_the_same_users_under_any_header() {
     let right = "control 1000, test 1000; orders 0.1 0.14";
     let headers = ["segment,level", "segment_type,segment_value", "Merkmal,Wert"];
     assert_read(headers.map(|labels| (one(file(labels)), right)).into());
+    assert_read(vec![(one(file(headers[0]).replace("city", "state")), right)]);
 }
 
 #[test]
