@@ -11,8 +11,7 @@ const REFINEMENTS = ["field-sizing", "forced-color-adjust", "text-wrap"];
 
 let firefox, tab;
 test.skip(!process.env.FIREFOX || !process.env.WEBKIT, "set FIREFOX to the browser's path, and WEBKIT to WebKitWebDriver's");
-// A busy WebKit has, rarely, failed a page. A test that passes only on its second try is reported as flaky.
-test.describe.configure({ mode: "default", retries: 1 });
+test.describe.configure({ mode: "default" });
 test.beforeAll(async () => {
   firefox = await puppeteer.launch({ browser: "firefox", executablePath: process.env.FIREFOX, timeout: 90_000 });
   tab = await openWebKit(process.env.WEBKIT);
