@@ -49,7 +49,7 @@ pub struct Resampler {
     /// With the largest random word that picks each.
     sparse: Vec<([f64; 2], u64)>,
     /// For a word's first bits, the first band that it can pick (Chen and Asau's guide table). It
-    /// takes a third of the time of rand_distr's alias table, whose branch cannot be predicted.
+    /// takes under half the time of rand_distr's alias table, whose branch cannot be predicted.
     guide: Vec<u16>,
 }
 
