@@ -12,15 +12,14 @@ test.beforeEach(({ page }) => page.emulateMedia({ reducedMotion: "reduce" }));
 
 async function inBothThemes(page) {
   for (const frame of page.frames()) await frame.evaluate(`${AXE}; 0`);
-  // A theme changes nothing but colours.
-  for (const [colorScheme, runOnly] of [["light", WCAG], ["dark", ["color-contrast", "link-in-text-block"]]]) {
+  for (const colorScheme of ["light", "dark"]) {
     await page.emulateMedia({ colorScheme });
     await expect(page.locator("html")).toHaveAttribute("data-theme", colorScheme);
     const found = await page.evaluate(async (runOnly) => {
       // Describing each element that passes takes longer than judging it.
       const { violations } = await window.axe.run({ runOnly, resultTypes: ["violations"] });
       return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`));
-    }, runOnly);
+    }, WCAG);
     expect(found).toEqual([]);
   }
 }
