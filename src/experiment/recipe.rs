@@ -21,6 +21,7 @@ pub struct Options {
     /// The columns whose combinations a comparison adjusts for.
     pub covariates: Option<Vec<String>>,
     pub ignore: Vec<String>,
+    pub experiment_column: Option<String>,
     /// The one to read in a file of several.
     pub experiment: Option<String>,
     pub control: Option<String>,

@@ -51,6 +51,7 @@ pub fn options(link: &Link, is_strict: bool) -> Result<Options> {
         by: list("by"),
         covariates: list("covariates").filter(|_| link.get("segments").is_none()),
         ignore: keys.texts("ignore"),
+        experiment_column: name("experiment_column"),
         experiment: choice("experiment"),
         control: choice("control"),
         variants: list("variants").filter(|_| !has_results(link)).unwrap_or_default(),

@@ -83,6 +83,7 @@ pub const READING: &[&str] = &[
     "metrics",
     "ignore",
     "experiment",
+    "experiment_column",
     "layout",
     "sheet",
     "decimal",

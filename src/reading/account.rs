@@ -85,7 +85,7 @@ pub enum Role {
     /// Its values name events, outcomes or metrics.
     Event,
     Experiment,
-    /// Serves a metric: a spread, a denominator, or a value from before the test.
+    /// Serves another column: a spread, a denominator, a value from before the test, a join's key.
     Support,
     Ignored,
 }
@@ -117,7 +117,7 @@ impl Role {
             Self::Segment => "Split by",
             Self::Event => "Kind of event",
             Self::Experiment => "Experiment",
-            Self::Support => "Part of a metric",
+            Self::Support => "Supporting",
             Self::Ignored => "Ignored",
         }
     }
@@ -133,7 +133,8 @@ impl Role {
             Self::Segment => "by",
             Self::Event => "event",
             Self::Ignored => "ignore",
-            Self::Experiment | Self::Support => return None,
+            Self::Experiment => "experiment_column",
+            Self::Support => return None,
         })
     }
 }

@@ -15,6 +15,8 @@ pub struct Desk<'a> {
     pub reading: Reading,
     /// The places of the planned metrics that the files lack.
     pub gaps: Vec<usize>,
+    /// The columns by which files that name no user share the same ids.
+    pub shared_ids: Vec<String>,
     /// By a column's name, as keys name columns whichever table has them.
     roles: HashMap<String, Role>,
 }
@@ -36,7 +38,7 @@ pub struct Taken {
 impl<'a> Desk<'a> {
     pub fn new(options: &'a Options) -> Self {
         let reading = Reading::failed(Error::general("No file was given."));
-        Self { options, reading, gaps: Vec::new(), roles: HashMap::new() }
+        Self { options, reading, gaps: Vec::new(), shared_ids: Vec::new(), roles: HashMap::new() }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {

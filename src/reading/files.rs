@@ -2,7 +2,7 @@
 
 use super::desk::{Desk, plainly};
 use crate::format::{listed, quoted};
-use crate::tables::{Convention, Crew, Source, Table, Workbook};
+use crate::tables::{Convention, Crew, Source, Table, Workbook, filled_down};
 use crate::{Error, Result};
 
 pub const MAX_FILES: usize = 200;
@@ -18,7 +18,9 @@ pub struct File<'a> {
 pub struct Piece<'a> {
     pub name: String,
     file: &'a File<'a>,
+    /// In place of the file's own.
     text: Option<Vec<u8>>,
+    pub is_sheet: bool,
     /// Of a workbook's several sheets, the one to read if they do not fit together.
     pub is_likeliest: bool,
 }
@@ -36,7 +38,8 @@ pub fn unpack<'a>(
         let name = file.name.trim_end_matches(".gz");
         let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned();
         let Some(mut workbook) = Workbook::open(file.source)? else {
-            pieces.push(Piece { name: stem, file, text: None, is_likeliest: true });
+            let text = with_every_label(file.source, &stem, desk);
+            pieces.push(Piece { name: stem, file, text, is_sheet: false, is_likeliest: true });
             continue;
         };
         let sheets = workbook.sheets();
@@ -63,7 +66,8 @@ pub fn unpack<'a>(
             let text = workbook
                 .text(sheet, &|done| progress(0.9 * (at as f64 + done) / sheets.len() as f64))?;
             let name = if files.len() > 1 { stem.clone() } else { sheet.clone() };
-            pieces.push(Piece { name, file, text: Some(text), is_likeliest: at == likeliest });
+            let text = with_every_label(&text, &name, desk).or(Some(text));
+            pieces.push(Piece { name, file, text, is_sheet: true, is_likeliest: at == likeliest });
         }
     }
     Ok(pieces)
@@ -73,10 +77,9 @@ pub fn only_sheet(sheets: usize, name: &str) -> String {
     format!("The workbook has {sheets} sheets; only the sheet {} was read.", quoted(name))
 }
 
-impl Piece<'_> {
-    pub fn is_unpacked(&self) -> bool {
-        self.text.is_some()
-    }
+fn with_every_label(source: &dyn Source, name: &str, desk: &mut Desk) -> Option<Vec<u8>> {
+    let note = format!("In {}, an empty label was read as the one above it.", quoted(name));
+    filled_down(source).inspect(|_| desk.note(note))
 }
 
 /// Among a workbook's sheets, a cover or a note is passed over.
@@ -88,7 +91,8 @@ pub fn tables<'a>(
     let mut tables: Vec<Table> = Vec::new();
     for piece in pieces {
         let opened = match &piece.text {
-            Some(text) => Table::open(text, progress).map(|table| table.made_from("A sheet")),
+            Some(text) => Table::open(text, progress)
+                .map(|table| if piece.is_sheet { table.made_from("A sheet") } else { table }),
             None => Table::open(piece.file.source, progress).map(|table| {
                 let is_parquet = piece.file.name.to_lowercase().ends_with(".parquet");
                 if is_parquet { table.made_from("Parquet") } else { table }

@@ -14,7 +14,7 @@ pub async fn read(files: &[File<'_>], options: &Options, progress: &dyn Fn(f64))
         Ok(pieces) => pieces,
         Err(error) => return Reading { experiment: Err(error), ..desk.reading },
     };
-    let start = if pieces.iter().any(Piece::is_unpacked) { 0.9 } else { 0.0 };
+    let start = if pieces.iter().any(|piece| piece.is_sheet) { 0.9 } else { 0.0 };
     let reached = std::cell::Cell::new(0.0);
     let progress = |done: f64| {
         reached.set(done.max(reached.get()));

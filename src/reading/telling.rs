@@ -150,8 +150,7 @@ fn preview(table: &Table, desk: &Desk) -> Preview {
 
 fn options(column: &Column, own: Role, layout: Option<Layout>) -> Vec<Role> {
     let (is_date, is_few) = (column.kind == tables::Kind::Date, column.distinct <= 100);
-    let is_fixed = matches!(layout, Some(Layout::Query | Layout::ZValues | Layout::Scenarios))
-        || own == Role::Experiment;
+    let is_fixed = matches!(layout, Some(Layout::Query | Layout::ZValues | Layout::Scenarios));
     let is_label = column.kind == tables::Kind::Text || column.is_whole;
     let all = [
         (Role::Variant, is_label && is_few),
@@ -161,7 +160,7 @@ fn options(column: &Column, own: Role, layout: Option<Layout>) -> Vec<Role> {
         (Role::Count, column.is_whole && column.kind == tables::Kind::Number),
         (Role::Segment, !is_date && (column.is_numeric() || !is_identifier(column))),
         (Role::Event, column.kind == tables::Kind::Text && is_few),
-        (Role::Experiment, false),
+        (Role::Experiment, (is_label || column.is_id) && !column.is_unique),
         (Role::Support, false),
         (Role::Ignored, true),
     ];

@@ -49,6 +49,9 @@ pub const USERS: &str =
 pub const VISITS: &str = "sessions visits impressions views pageviews pv sitzungen besuche \
     impressionen sesiones sessões visitas impresiones impressões visites показы просмотры сессии \
     визиты 曝光* 浏览量* セッション*";
+/// Events that only say that a user was there.
+pub const EVERYONE: &str =
+    "total all view* visit* impression* session* land* assign* expos* enrol*";
 pub const CONVERSIONS: &str = "conver* conv konver* конверс* successes numerator";
 pub const RUNNING: &str = "cumulative cum kumul* acumul* cumul*";
 pub const FILLERS: &str = "total cumulative cum daily new unique num number of size group samp pop";
@@ -79,8 +82,9 @@ pub const MAIN: &str = "conver* purchas* bought signup* revenue* sales* spend* a
 /// Words for a test's settings, for another tool's verdicts, and words that go with either.
 const SETTINGS: &str = "traffic allocation weight split days month week year";
 const VERDICTS: &str = "lift uplift improvement confidence significance probability chance change \
-    diff difference différence diferencia diferença разница delta vs p pvalue z ci";
-const BESIDE_SETTINGS: &str = "running live share of pct percent percentage level statistical";
+    diff difference différence diferencia diferença разница delta vs p pvalue z ci stat statistic";
+const BESIDE_SETTINGS: &str =
+    "running live share of pct percent percentage level statistical t value";
 
 fn is_in(word: &str, list: &str) -> bool {
     list.split(' ').any(|entry| match entry.strip_suffix('*') {

@@ -29,7 +29,6 @@ pub const KEYS: &[Key] = &[
     ("past_se", ""),
     ("event_table", ""),
     ("event_date", ""),
-    ("experiment_column", "experiment"),
     ("date_from", ""),
     ("date_to", ""),
 ];
@@ -140,7 +139,9 @@ pub fn sql(keys: &Keys) -> Result<Option<String>> {
         table: keys.text("table"),
         events: keys.text("event_table"),
         event_date: keys.text("event_date"),
-        experiment_column: keys.text("experiment_column"),
+        experiment_column: Some(keys.text("experiment_column"))
+            .filter(|name| !name.is_empty())
+            .unwrap_or("experiment"),
         period: ["date_from", "date_to"].map(|key| keys.text(key)),
     };
     Ok(Some(sql::write(&Query::new(&source, &files::options(keys.link, true)?)?)))

@@ -143,7 +143,7 @@ fn decorated(text: &str) -> Reading {
     if text.chars().any(|character| narrow(character) != character) {
         return number(&text.chars().map(narrow).collect::<String>());
     }
-    let (digits, is_negative, is_percent) = undecorated(text);
+    let (digits, is_negative, is_percent) = undecorated(without_remark(text));
     if !digits.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',') {
         return Reading::Unreadable;
     }
@@ -176,6 +176,15 @@ pub fn narrow(character: char) -> char {
         '\u{FF01}'..='\u{FF5E}' => char::from((character as u32 - 0xFEE0) as u8),
         _ => character,
     }
+}
+
+/// Reports put a share after its count, “300 (30%)”, and a margin after its rate, “30% ± 3%”.
+pub fn without_remark(text: &str) -> &str {
+    let of_count = text.strip_suffix("%)").and_then(|text| text.split_once('('));
+    let split = of_count.or_else(|| text.strip_suffix('%')?.split_once('±'));
+    let is_remark =
+        |(figure, remark): &(&str, &str)| !figure.is_empty() && plain(remark.trim()).is_some();
+    split.filter(is_remark).map_or(text, |(figure, _)| figure.trim_end())
 }
 
 /// The digits without sign, currency and percent sign; whether negative; whether in percent.

@@ -166,6 +166,11 @@ impl Column {
         }
     }
 
+    /// Whether its header is a day, with or without a year.
+    pub fn is_headed_by_date(&self) -> bool {
+        date::spelled(&self.name) != Reading::Unreadable || date::without_year(&self.name).is_some()
+    }
+
     pub fn is_numeric(&self) -> bool {
         matches!(self.kind, Kind::Binary | Kind::Number)
     }
@@ -188,6 +193,11 @@ impl Column {
 
     pub fn is_named_as_percent(&self) -> bool {
         self.name.contains('%') || self.has_word(&["pct", "percent", "percentage"])
+    }
+
+    /// As “30%” has, and the count “300 (30%)” has not.
+    pub fn has_percent_signs(&self) -> bool {
+        self.values.iter().any(|text| cell::without_remark(text).contains('%'))
     }
 
     /// Whether its header or its cells carry a currency.

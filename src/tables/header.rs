@@ -4,8 +4,12 @@ use super::cell::{self, Reading};
 use super::date;
 use super::records::{Kept, Record};
 
+fn is_date(text: &str) -> bool {
+    date::spelled(text) != Reading::Unreadable
+}
+
 fn is_value(text: &str) -> bool {
-    cell::number(text) != Reading::Unreadable || date::spelled(text) != Reading::Unreadable
+    cell::number(text) != Reading::Unreadable || is_date(text)
 }
 
 /// Cells that could be a column's name. A lone letter, such as n or y, is more often one than not.
@@ -22,6 +26,11 @@ pub fn is_comment(record: Record) -> bool {
     record.cell(0).starts_with('#')
 }
 
+/// A line that is drawn across a table, as in Markdown or a database's console.
+pub fn is_rule(record: Record) -> bool {
+    record.filled().all(|text| text.len() > 2 && text.bytes().all(|byte| b"-=+: ".contains(&byte)))
+}
+
 /// The header has more words than the titles above it and the rows below it.
 pub fn header_position(records: &[Kept], width: usize) -> usize {
     let records: Vec<Record> = records.iter().take(60).map(Kept::record).collect();
@@ -33,9 +42,10 @@ pub fn header_position(records: &[Kept], width: usize) -> usize {
     let run = records.windows(3).position(|rows| rows.iter().all(is_full) && width != 2);
     let candidates = &records[..run.map_or(records.len(), |first| first + 1)];
     let score = |record: &Record| {
-        4 * words(*record).min(width)
-            + 2 * usize::from(record.width() == width)
-            + usize::from(!is_comment(*record))
+        8 * words(*record).min(width)
+            + 4 * usize::from(record.width() == width)
+            + 2 * usize::from(!is_comment(*record))
+            + usize::from(2 * record.filled().count() > width)
     };
     let best = candidates.iter().map(score).max().unwrap_or(0);
     let mut position = candidates.iter().position(|record| score(record) == best).unwrap_or(0);
@@ -89,12 +99,14 @@ pub fn tiers(records: &[Kept]) -> Option<(usize, Vec<String>)> {
 
 /// A first row that holds values, and no more words than the rows below it, is itself data.
 pub fn is_header(first: Record, rows: &[Kept]) -> bool {
-    // “Yes” and “No” may head columns of numbers, and so may the 0 and 1 of a cross table.
+    // Dates, “Yes” and “No” may head columns of numbers, and so may the 0 and 1 of a cross table.
     let is_cross_table = first.width() == 3 && [first.cell(1), first.cell(2)] == ["0", "1"];
     let heads_numbers = |at: usize| {
         let is_count = |row: &Kept| row.record().cell(1).len() > 1;
-        (cell::boolean(first.cell(at)).is_some() || (is_cross_table && rows.iter().all(is_count)))
-            && rows.iter().all(|row| cell::plain(row.record().cell(at)).is_some())
+        let is_name = cell::boolean(first.cell(at)).is_some() || is_date(first.cell(at));
+        let mut below = rows.iter().map(|row| row.record().cell(at));
+        (is_name || (is_cross_table && rows.iter().all(is_count)))
+            && below.all(|text| cell::plain(text).is_some())
     };
     let names = words(first) + (0..first.width()).filter(|&at| heads_numbers(at)).count();
     let has_values = names < first.filled().count();

@@ -1,7 +1,7 @@
 //! Finds the delimiter and the header, and tells rows of data from everything else in a file.
 
 use super::cell::{self, Reading};
-use super::header::{header_position, is_comment, is_header, names, tiers};
+use super::header::{header_position, is_comment, is_header, is_rule, names, tiers};
 use super::limits::MAX_COLUMNS;
 use super::normalised;
 use super::records::{self, Kept, NO_DELIMITER, Record};
@@ -72,6 +72,9 @@ impl Layout {
                     (best, delimiter, records) = (rows, candidate, split);
                 }
             }
+        }
+        if !records.iter().map(Kept::record).all(is_rule) {
+            records.retain(|kept| !is_rule(kept.record()));
         }
         let (width, _) = usual_width(&records);
         let position = header_position(&records, width);
@@ -153,7 +156,9 @@ impl Layout {
     }
 
     pub fn aside_below_header(&self, record: Record) -> Option<Aside> {
-        let Some(first) = record.filled().next() else { return Some(Aside::Empty) };
+        let Some(first) = record.filled().next().filter(|_| !is_rule(record)) else {
+            return Some(Aside::Empty);
+        };
         let (width, columns) = (record.width(), self.names.len());
         let is_alone = || columns > 1 && record.filled().count() == 1;
         if is_totals_label(first) && !self.starts_with_metric {

@@ -32,7 +32,9 @@ impl Table<'_> {
         };
         self.scan_for(self.as_text(), &mut |rows| rows.each(&mut keep)).await?;
         self.parts.iter_mut().zip(samples).for_each(|(part, sample)| part.sample = sample);
+        let ids = self.all(|column| column.is_id && column.is_numeric());
         self.profile();
+        ids.into_iter().for_each(|at| self.columns[at].is_id = true);
         Ok(())
     }
 

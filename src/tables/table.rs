@@ -1,7 +1,7 @@
 //! One or several files with the same columns, and what is known of those.
 
 use super::block::Crew;
-use super::column::{Column, normalised};
+use super::column::{Column, normalised, words};
 use super::convention::Convention;
 use super::encoding;
 use super::filter::Filter;
@@ -77,6 +77,19 @@ impl<'a> Table<'a> {
     /// The names of its files.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.parts.iter().map(|part| part.name.as_str())
+    }
+
+    /// The words that the names of its files share, or else the first name.
+    pub fn title(&self) -> String {
+        let first = &self.parts[0].name;
+        let is_shared = |word: &String| self.names().all(|name| words(name).contains(word));
+        let shared: Vec<String> = words(first).into_iter().filter(is_shared).collect();
+        if self.parts.len() == 1 || shared.is_empty() { first.clone() } else { shared.join(" ") }
+    }
+
+    /// Takes a column for figures, though it looks like ids.
+    pub fn unmark_ids(&mut self, column: usize) {
+        self.columns[column].is_id = false;
     }
 
     /// Takes the rows of a file with the same columns in any order, and hands any other back. A

@@ -93,9 +93,8 @@ impl Tally {
         let entry = &mut self.0[position];
         if std::mem::replace(&mut entry.last_line, line) != line {
             entry.count += 1;
-            if entry.lines.len() < LINES_KEPT {
-                entry.lines.push(line);
-            }
+            entry.lines.insert(entry.lines.partition_point(|&known| known < line), line);
+            entry.lines.truncate(LINES_KEPT);
         }
         entry
     }

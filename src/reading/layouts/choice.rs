@@ -2,17 +2,16 @@
 
 use super::orders::Visitors;
 use super::outcomes::{self, Outcomes};
-use super::reshaped::Reshaped;
 use super::scenarios::Scenarios;
 use super::summaries;
-use super::{columns, joined, log, query, traffic, users, z_values};
+use super::{columns, fractions, joined, keys, log, pairs, query, traffic, users, z_values};
 use crate::experiment::Experiment;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
 use crate::reading::narrowing;
 use crate::reading::roles::clock::{self, Clock};
 use crate::reading::roles::{self, user, variant};
-use crate::reading::summaries::audience::{self, Side};
+use crate::reading::summaries::audience::{self, FEWEST_IN_GROUP, Side};
 use crate::reading::summaries::figures::{self, Figure, Holds};
 use crate::reading::summaries::shape::Summaries;
 use crate::reading::summaries::vetting;
@@ -42,13 +41,15 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     for table in &*tables {
         desk.assign(table, row_numbers(table, desk), Role::Support);
     }
+    desk.shared_ids = keys::shared_ids(tables, desk);
     narrowing::narrow(tables, desk).await?;
-    if let [table] = &*tables {
+    if let [table] = tables {
+        counted_ids(table, desk).inspect(|&ids| table.unmark_ids(ids));
         return of_table(table, desk).await;
     }
     let (counts, mut others): (Vec<&Table>, Vec<&Table>) =
         tables.iter().partition(|table| Visitors::find(table, desk).is_some());
-    let is_third = |table: &mut &Table| tables.len() > 2 && user::by_name(table, desk).is_none();
+    let is_third = |table: &mut &Table| tables.len() > 2 && user::known(table, desk).is_none();
     let thirds: Vec<&Table> = others.extract_if(.., is_third).collect();
     if let ([counts], [orders]) = (&counts[..], &others[..])
         && let Some(visitors) = Visitors::find(counts, desk)
@@ -71,9 +72,18 @@ fn row_numbers(table: &Table, desk: &Desk) -> Option<usize> {
     desk.free(table, counts_rows).into_iter().find(|_| has_labels)
 }
 
+/// `group by` and pivot tables count the users under the header of their ids.
+fn counted_ids(table: &Table, desk: &Desk) -> Option<usize> {
+    let ids = user::known(table, desk).filter(|_| desk.options.unit.is_none())?;
+    let (own, time) = (&table.columns()[ids], clock::column(table, false, desk));
+    let is_count = own.is_whole && own.median >= FEWEST_IN_GROUP && !own.is_just("id");
+    let variant = is_count.then(|| variant::ranked(table, Some(ids), None, desk))?.first()?.1;
+    roles::is_grid(table, Some(variant), time).then_some(ids)
+}
+
 async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
     let layout = desk.options.layout.as_deref();
-    let user = user::by_name(table, desk).filter(|_| layout != Some("daily"));
+    let user = user::known(table, desk).filter(|_| layout != Some("daily"));
     if let Some(scenarios) = Scenarios::find(table).filter(|_| user.is_none()) {
         return scenarios.read(table, desk);
     }
@@ -81,13 +91,25 @@ async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> 
         let variant = variant::choose(table, &variant::ranked(table, user, None, desk), desk)?;
         return of_users(table, variant, desk).await;
     }
+    let plain = match columns::days(table, desk) {
+        Some(days) => Some(columns::unpivot(table, &days, Role::Date, desk)?),
+        None => fractions::apart(table, desk),
+    };
+    match plain {
+        Some(plain) => of_summaries(&plain.open(table)?, desk).await,
+        None => of_summaries(table, desk).await,
+    }
+}
+
+/// A table without a column that is named as users' ids, whose variants may stand side by side.
+async fn of_summaries(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
     let time = clock::column(table, false, desk);
     if let Some(sides) = audience::sides(table, desk) {
-        let variant = table.first(|column| column.is_just("variant")).filter(|_| sides.len() == 2);
-        return summaries::read(
-            &Summaries { table, sides, variant, time, is_trusted: false },
-            desk,
-        );
+        let is_figure =
+            |c: &Column| c.is_measure() && sides.iter().any(|side| side.is_marked_in(c));
+        let variant = table.first(|column| column.is_just("variant") && !is_figure(column));
+        let variant = variant.filter(|_| sides.len() == 2);
+        return summaries::read(&Summaries::new(table, sides, [variant, time]), desk);
     }
     if let Some(columns) = z_values::find(table).filter(|_| {
         audience::column(table, false, desk).is_none()
@@ -96,34 +118,16 @@ async fn of_table(table: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> 
         return z_values::read(table, columns, desk);
     }
     if let Some(variants) = columns::find(table, desk) {
-        let long = columns::unpivot(table, &variants, desk)?;
+        let long = columns::unpivot(table, &variants, Role::Variant, desk)?;
         return of_groups(&long.open(table)?, Some(0), desk).await;
     }
-    if let Some((column, wide)) = Reshaped::of_fractions(table)
-        && audience::column(table, false, desk).is_none()
-        && let wide = wide.open(table)?
-        && audience::column(&wide, false, desk) == Some(wide.columns().len() - 1)
-    {
-        let read = of_groups(&wide, None, desk).await;
-        desk.assign(table, column, Role::Metric);
-        return read;
+    match time.is_none().then(|| pairs::as_row(table, desk)).flatten() {
+        Some(row) => Box::pin(of_summaries(&row.open(table)?, desk)).await,
+        None => of_groups(table, None, desk).await,
     }
-    if let Some(([names, values], wide)) = Reshaped::of_pairs(table).filter(|_| time.is_none())
-        && let wide = wide.open(table)?
-        && let Some(sides) = audience::sides(&wide, desk)
-    {
-        desk.assign(table, names, Role::Event);
-        desk.assign(table, values, Role::Metric);
-        let (variant, time) = (None, None);
-        return summaries::read(
-            &Summaries { table: &wide, sides, variant, time, is_trusted: false },
-            desk,
-        );
-    }
-    of_groups(table, None, desk).await
 }
 
-/// A table without a column that is named as users' ids. `variant` is its column, if that is known.
+/// A table with its variants in one column, if it has any. `variant` is that column, if it is known.
 async fn of_groups(
     table: &Table<'_>,
     variant: Option<usize>,
@@ -134,13 +138,16 @@ async fn of_groups(
     let mut ranked = variant::ranked(table, None, count, desk);
     ranked.retain(|&(points, at)| Some(at) != time || points >= variant::SURE);
     let variant = if variant.is_some() { variant } else { variant::choose(table, &ranked, desk)? };
-    let time = time.filter(|&at| Some(at) != variant);
+    // With one row for each variant, a date is only when it was set up.
+    let is_once = variant.is_some_and(|at| table.columns()[at].is_unique);
+    let is_per_variant = |at: usize| is_once && table.columns()[at].distinct > 1;
+    let time = time.filter(|&at| Some(at) != variant && !is_per_variant(at));
     if let Some(found) =
         variant.zip(count).and_then(|both| Outcomes::find(table, both.into(), time, desk))
     {
         return found.read(desk);
     }
-    let is_grid = is_grid(table, variant, time);
+    let is_grid = roles::is_grid(table, variant, time);
     let days =
         time.filter(|&at| Clock::new(table, at).counts_days() || desk.options.layout.is_some());
     if let Some(time) = days.filter(|_| variant.is_none())
@@ -149,10 +156,8 @@ async fn of_groups(
         return traffic::read(table, [time, visitors], desk);
     }
     if let Some(side) = audience::complements(table, desk).filter(|_| is_grid) {
-        return summaries::read(
-            &Summaries { table, sides: vec![side], variant, time, is_trusted: true },
-            desk,
-        );
+        let shape = Summaries::new(table, vec![side], [variant, time]);
+        return summaries::read(&Summaries { is_trusted: true, ..shape }, desk);
     }
     let is_daily = is_grid
         && variant.is_some()
@@ -166,40 +171,33 @@ async fn of_groups(
     let has_flags = table
         .first(|column| column.kind == Kind::Binary && column.distinct == 2)
         .is_some_and(|at| Some(at) != variant && Some(at) != time);
+    // So few rows, each with labels of its own, are no single users.
+    let is_summary = variant.is_some_and(|at| {
+        let Column { filled, distinct, .. } = table.columns()[at];
+        is_grid && time.is_none() && (filled as f64) < FEWEST_IN_GROUP * distinct as f64
+    });
     match users {
-        Some(users) => summaries::read(
-            &Summaries { table, sides: Side::alone(users), variant, time, is_trusted: false },
-            desk,
-        ),
+        Some(users) => {
+            summaries::read(&Summaries::new(table, Side::alone(users), [variant, time]), desk)
+        }
         None if is_daily && !has_flags => users::read(table, Unit::Day, variant, desk).await,
-        None if variant.is_some_and(|at| table.columns()[at].is_unique) && !desk.is_planning() => {
-            Err(Error::at(
-                "visitors",
-                "The file seems to have a row for each variant, but no column counts their users. \
-                 Rates and averages cannot be tested without that: add a column “users”.",
-            ))
+        None if (is_once || is_summary) && !desk.is_planning() && desk.options.unit.is_none() => {
+            Err(without_users(table))
         }
         None => of_users(table, variant, desk).await,
     }
 }
 
-/// Whether there is just one row for each combination of labels, and for a good part of them.
-fn is_grid(table: &Table, variant: Option<usize>, time: Option<usize>) -> bool {
-    let is_axis = |c: &Column| {
-        let is_code = c.is_numeric() && c.is_grouping() && c.is_just(words::COVARIATE);
-        (roles::is_label(c) && !c.is_unique) || is_code
-    };
-    let mut axes: Vec<usize> = variant.into_iter().chain(time).collect();
-    let fills = |axes: &[usize], share: f64| {
-        let cells: f64 = axes.iter().map(|&at| table.columns()[at].distinct as f64).product();
-        table.sample().count() as f64 >= share * cells
-    };
-    // Moments of the day tell the rows of single users apart too.
-    let is_moment = |text: &String| text.contains(':') && !text.contains(":00");
-    let has_moments = time.is_some_and(|at| table.columns()[at].values.iter().any(is_moment));
-    let is_full = fills(&axes, 0.7);
-    axes.extend(table.all(is_axis).into_iter().filter(|&at| ![variant, time].contains(&Some(at))));
-    is_full && !has_moments && fills(&axes, 0.2) && roles::tell_apart(table, &axes)
+fn without_users(table: &Table) -> Error {
+    if table.columns().len() == 1 {
+        let remedy = "Separate its cells by commas, semicolons or tabs.";
+        return Error::general(format!("The file has only one column. {remedy}"));
+    }
+    Error::at(
+        "visitors",
+        "The file seems to sum up each variant, but no column counts their users. Rates and \
+         averages cannot be tested without that: add a column “users”, in whole numbers.",
+    )
 }
 
 /// Whether anything beside `users` can be tested as their conversions or their average.
@@ -224,11 +222,9 @@ async fn of_users(
 ) -> Result<Experiment> {
     // Variants that are pooled for a plan are still no metric.
     if variant.is_none() {
-        let ranked = variant::ranked(table, None, None, desk);
-        let pooled = ranked.first().filter(|best| best.0 >= variant::SURE).map(|best| best.1);
-        desk.assign(table, pooled, Role::Segment);
+        desk.assign(table, variant::sure(table, None, desk), Role::Segment);
     }
-    let user = user::by_name(table, desk).or_else(|| user::by_values(table, variant, desk));
+    let user = user::known(table, desk).or_else(|| user::by_values(table, variant, desk));
     let user = user.filter(|&at| !user::numbers_each_file(table, at, variant, desk));
     if let Some(variant) = variant.filter(|_| user.is_none() && desk.options.unit.is_none())
         && let Some(counted) = log::counted(table, variant, desk)?

@@ -14,12 +14,12 @@ use crate::{Error, Result};
 
 pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     desk.reading.layout = Some(Layout::Joined);
-    let ranked = |table: &Table| variant::ranked(table, user::by_name(table, desk), None, desk);
+    let ranked = |table: &Table| variant::ranked(table, user::known(table, desk), None, desk);
     // Where the orders name the variant too, the assignments are the table with the more users.
     let claim = |table: &&Table| {
         let points = ranked(table).first().map_or(0, |best| best.0.clamp(0, variant::SURE));
         let is_named = named(table, &desk.options.variant).flatten().is_some();
-        let users = user::by_name(table, desk).map(|at| &table.columns()[at]);
+        let users = user::known(table, desk).map(|at| &table.columns()[at]);
         let is_listing = users.is_none_or(|column| column.is_unique);
         (
             is_named,
@@ -34,16 +34,7 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     let candidates = ranked(first);
     let variant = variant::choose(first, &candidates, desk)?;
     let others = || tables.iter().filter(|table| !std::ptr::eq(*table, first));
-    let shared = || {
-        desk.free(first, |own| {
-            others().any(|other| other.columns().iter().any(|c| overlap(own, c) > 0))
-                && own.distinct * 2 > own.filled
-        })
-        .pop()
-    };
-    let id = user::by_name(first, desk)
-        .or_else(|| user::by_values(first, variant, desk))
-        .or_else(shared);
+    let id = user::known(first, desk).or_else(|| user::by_values(first, variant, desk));
     let id = id.ok_or_else(|| no_ids(first))?;
 
     let users = Users { table: first, ids: id };
@@ -92,7 +83,7 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
         let mut sheet = Sheet::new(table, Unit::Column(key), None, true, desk).await?;
         sheet.bridge = Some([through, theirs]);
         desk.assign(table, key, Role::Support);
-        let [own, bridge] = [table, bridge].map(|table| quoted(table.names().next().unwrap_or("")));
+        let [own, bridge] = [table, bridge].map(|table| quoted(&table.title()));
         let key = quoted(&table.columns()[key].name);
         desk.note(format!("The rows of {own} found their users by {key} in {bridge}."));
         sheets.push(sheet);
@@ -109,8 +100,7 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     for (sheet, &(_, users)) in
         sheets.iter().zip(&ledger.reach).filter(|(sheet, _)| sheet.is_of_deeds)
     {
-        let (name, rest) =
-            (quoted(sheet.table.names().next().unwrap_or("")), ledger.users.len() - users);
+        let (name, rest) = (quoted(&sheet.table.title()), ledger.users.len() - users);
         if rest > 0 {
             desk.note(format!(
                 "{} with no row in {name} count as zero.",
@@ -152,7 +142,7 @@ fn common_start(sheets: &[Sheet], desk: &mut Desk) -> Option<usize> {
 
 /// A third file, such as a calendar of campaigns, need not stop the others from being read.
 pub fn leave_out(table: &Table, desk: &mut Desk) {
-    let name = quoted(table.names().next().unwrap_or(""));
+    let name = quoted(&table.title());
     desk.warn(format!("Left out {name}, which has no column of the same user ids."));
 }
 
@@ -167,7 +157,7 @@ fn is_named_after_users(table: &Table) -> bool {
 }
 
 fn no_ids(table: &Table) -> Error {
-    let name = quoted(table.names().next().unwrap_or(""));
+    let name = quoted(&table.title());
     Error::at(
         "unit",
         format!(
@@ -197,9 +187,4 @@ fn is_bare(table: &Table, desk: &Desk) -> bool {
     };
     desk.free(table, describes).is_empty()
         && table.first(|c| desk.role(c) == Some(Role::Variant)).is_none()
-}
-
-/// How many of one column's first values are among the other's.
-fn overlap(own: &Column, other: &Column) -> usize {
-    own.values.iter().filter(|value| other.values.contains(value)).count()
 }

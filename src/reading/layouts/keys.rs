@@ -2,13 +2,15 @@
 
 use crate::format::quoted;
 use crate::reading::desk::{Desk, column, named};
-use crate::reading::roles::user;
+use crate::reading::roles::{user, variant};
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Table};
+use crate::tables::{Column, Kind, Table};
 use hashbrown::HashSet;
+use std::cmp::Reverse;
 
 /// In a third file, fewer numbers than this are too easily found among the ids by chance.
 const FEWEST_IDS: usize = 50;
+const FEWEST_SHARED: usize = 3;
 /// The share by which the largest id of two tables of the same users may differ.
 const SAME_END: f64 = 0.1;
 const GOODS: &str = "product item sku";
@@ -24,6 +26,53 @@ pub struct Users<'a> {
 /// Whether a column's numbers are at most `gap` apart on average.
 fn is_dense(table: &Table, column: &Column, gap: f64) -> bool {
     column.is_whole && column.max - column.min <= gap * table.likely_rows() as f64
+}
+
+/// Where no header names a user: the column of the assignments whose ids the most other tables have
+/// too, and theirs that hold them.
+pub fn shared_ids(tables: &[Table], desk: &Desk) -> Vec<String> {
+    if tables.len() < 2 || tables.iter().any(|table| user::known(table, desk).is_some()) {
+        return Vec::new();
+    }
+    let mut likeliest: Vec<&Table> = tables.iter().collect();
+    let points =
+        |table: &Table| variant::ranked(table, None, None, desk).first().map(|best| best.0);
+    likeliest.sort_by_cached_key(|table| Reverse(points(table)));
+    likeliest.into_iter().find_map(|first| shared_by(first, tables, desk)).unwrap_or_default()
+}
+
+fn shared_by(first: &Table, tables: &[Table], desk: &Desk) -> Option<Vec<String>> {
+    let could_be = |c: &Column| {
+        let is_code = c.kind == Kind::Text || (c.kind == Kind::Number && c.is_whole);
+        is_code && (user::is_identifier(c) || 10 * c.distinct > 9 * c.filled)
+    };
+    let names = |ids: usize| {
+        let (users, own) = (Users { table: first, ids }, &first.columns()[ids]);
+        let holder = |table: &Table| {
+            let matches = users.matches(table);
+            let has_ids = |&at: &usize| {
+                let column = &table.columns()[at];
+                let is_found = matches[at] >= FEWEST_SHARED && 10 * matches[at] > column.distinct;
+                match column.name == own.name && is_telling(own) {
+                    true => is_found || user::is_identifier(own),
+                    false => is_found && !users.count_up(),
+                }
+            };
+            let at = (0..matches.len()).filter(has_ids).max_by_key(|&at| matches[at])?;
+            Some(table.columns()[at].name.clone())
+        };
+        let others = tables.iter().filter(|table| !std::ptr::eq(*table, first));
+        others.filter_map(holder).chain([own.name.clone()]).collect::<Vec<_>>()
+    };
+    let mut candidates = desk.free(first, could_be);
+    // Of a user and their sessions, the user has fewer values.
+    candidates.sort_by_key(|&at| Reverse(first.columns()[at].distinct));
+    candidates.into_iter().map(names).filter(|names| names.len() > 1).max_by_key(Vec::len)
+}
+
+/// Every table has its own `id`, and numbers its own nameless columns.
+fn is_telling(column: &Column) -> bool {
+    !column.is_just("id") && !column.says(words::NAMELESS)
 }
 
 impl Users<'_> {
@@ -47,8 +96,6 @@ impl Users<'_> {
     /// The column of the same name as the ids, or named as users, or with those ids.
     pub fn surely_in(&self, table: &Table, is_alone: bool, desk: &Desk) -> Option<usize> {
         let (own, matches) = (self.column(), self.matches(table));
-        // Every table has its own `id`, and numbers its own nameless columns.
-        let is_telling = |c: &Column| !c.is_just("id") && !c.says(words::NAMELESS);
         let is_given = named(table, &desk.options.unit).is_some();
         let has_ids = |&at: &usize| {
             let column = &table.columns()[at];
@@ -58,8 +105,7 @@ impl Users<'_> {
         };
         column(table, &own.name)
             .filter(|&at| is_telling(own) && (own.is_id || matches[at] > 0))
-            .or(user::by_name(table, desk)
-                .filter(|&at| is_given || is_telling(&table.columns()[at])))
+            .or(user::known(table, desk).filter(|&at| is_given || is_telling(&table.columns()[at])))
             .or_else(|| (0..matches.len()).rev().filter(has_ids).max_by_key(|&at| matches[at]))
     }
 
@@ -68,7 +114,7 @@ impl Users<'_> {
     pub fn perhaps_in(&self, table: &Table, desk: &mut Desk) -> Option<usize> {
         let own = self.column();
         if !self.count_up() {
-            return user::by_name(table, desk).or(column(table, &own.name));
+            return user::known(table, desk).or(column(table, &own.name));
         }
         let is_run = |c: &Column| c.is_unique && is_dense(table, c, 1.5);
         let gap = |c: &Column| (c.max - own.max).abs() / (own.max - own.min + 1.0);

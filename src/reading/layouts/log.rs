@@ -1,11 +1,10 @@
 //! A log of events without user ids. Its rows are counted, and read as a funnel.
 
-use super::outcomes::EVERYONE;
 use super::reshaped::Reshaped;
 use crate::Result;
 use crate::reading::desk::Desk;
 use crate::reading::roles;
-use crate::reading::words::Wording;
+use crate::reading::words::{EVERYONE, Wording};
 use crate::tables::{Column, Table};
 use std::collections::BTreeMap;
 

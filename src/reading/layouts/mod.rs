@@ -2,11 +2,13 @@
 
 mod choice;
 pub(super) mod columns;
+mod fractions;
 mod joined;
 mod keys;
 mod log;
 mod orders;
 mod outcomes;
+mod pairs;
 mod query;
 mod reshaped;
 mod scenarios;

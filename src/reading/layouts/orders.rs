@@ -27,18 +27,19 @@ pub struct Visitors<'a> {
 impl<'a> Visitors<'a> {
     pub fn find(table: &'a Table, desk: &Desk) -> Option<Self> {
         let variant =
-            likeliest_variant(table, desk).filter(|_| user::by_name(table, desk).is_none())?;
+            likeliest_variant(table, desk).filter(|_| user::known(table, desk).is_none())?;
         let time = clock::column(table, false, desk);
         let mut labels = table.all(roles::is_label);
         labels.extend(time.into_iter().chain([variant]));
+        let is_grid = roles::is_grid(table, Some(variant), time);
         let users =
-            roles::tell_apart(table, &labels).then(|| audience::column(table, true, desk))??;
+            roles::tell_apart(table, &labels).then(|| audience::column(table, is_grid, desk))??;
         Some(Self { table, variant, time, users })
     }
 
     pub async fn read(&self, orders: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
         desk.reading.layout = Some(Layout::Orders);
-        let name = quoted(orders.names().next().unwrap_or(""));
+        let name = quoted(&orders.title());
         let variant = likeliest_variant(orders, desk).ok_or_else(|| {
             Error::at(
                 "variant",
@@ -46,7 +47,7 @@ impl<'a> Visitors<'a> {
             )
         })?;
         let buyer =
-            user::by_name(orders, desk).or_else(|| user::by_values(orders, Some(variant), desk));
+            user::known(orders, desk).or_else(|| user::by_values(orders, Some(variant), desk));
         if buyer.is_none() {
             desk.warn(format!(
                 "{name} has no column of user ids, so each row was taken as a different visitor’s."
@@ -143,7 +144,7 @@ impl<'a> Visitors<'a> {
 }
 
 fn likeliest_variant(table: &Table, desk: &Desk) -> Option<usize> {
-    let ranked = variant::ranked(table, user::by_name(table, desk), None, desk);
+    let ranked = variant::ranked(table, user::known(table, desk), None, desk);
     let guess = ranked.first().filter(|best| best.0 >= 0).map(|best| best.1);
     crate::reading::desk::named(table, &desk.options.variant).unwrap_or(guess)
 }

@@ -12,13 +12,11 @@ use crate::reading::roles::{self, control};
 use crate::reading::summaries::audience::{FEWEST_IN_GROUP, RECIPIENTS, Side, counts_people};
 use crate::reading::summaries::figures::whole;
 use crate::reading::summaries::shape::Summaries;
-use crate::reading::words::{self, USERS, Wording};
+use crate::reading::words::{self, EVERYONE, USERS, Wording};
 use crate::tables::{Column, Groups, Kind, Row, Table, plain_label};
 use std::collections::BTreeMap;
 
 const MAX_LABELS: usize = 200;
-pub const EVERYONE: &str =
-    "total all view* visit* impression* session* land* assign* expos* enrol*";
 
 /// A row's numbers by label, with the text of those that are more than a count.
 type Numbers = Vec<(f64, Option<String>)>;
@@ -150,7 +148,7 @@ impl<'a> Outcomes<'a> {
             let (_, cells) = rows.entry(key).or_insert((row.line(), Vec::new()));
             for at in places {
                 cells.resize(cells.len().max(at + 1), (0.0, None));
-                let is_marked = row.text(count).contains(['%', '$', '€', '£']);
+                let is_marked = Reshaped::is_marked(row.text(count));
                 cells[at] = (cells[at].0 + number, is_marked.then(|| row.text(count).into()));
             }
             Ok(())
@@ -211,7 +209,7 @@ impl<'a> Outcomes<'a> {
         let table_of_labels = wide.open(table)?;
         let sides = Side::alone(users);
         let read = summaries::read(
-            &Summaries { table: &table_of_labels, sides, variant: Some(0), time, is_trusted },
+            &Summaries { is_trusted, ..Summaries::new(&table_of_labels, sides, [Some(0), time]) },
             desk,
         );
         desk.assign(table, count, Role::Count);

@@ -6,6 +6,7 @@ use crate::number;
 use crate::reading::desk::{Desk, named};
 use crate::reading::words::{DEEDS, LIFE, TIME, Wording};
 use crate::tables::{Column, Form, Groups, Kind, Recent, Row, Table, date};
+use hashbrown::{HashMap, HashSet};
 
 const MAX_LABELS: usize = 5_000;
 pub const WEEKDAYS: &str = "mon* tue* wed* thu* fri* sat* sun*";
@@ -55,6 +56,20 @@ pub fn column(table: &Table, is_per_user: bool, desk: &Desk) -> Option<usize> {
     };
     let guess = || Some(desk.free(table, |_| true).iter().filter_map(rank).min()?.2);
     named(table, &desk.options.date).unwrap_or_else(guess)
+}
+
+/// Whether the day decides a column of whole numbers, as it does the week of a test.
+pub fn decides<'t>(table: &'t Table, time: usize, column: usize) -> bool {
+    let (own, mut days, mut repeats) = (&table.columns()[column], HashMap::new(), 0);
+    let agrees = |row: Row<'t>| {
+        let text = row.text(time);
+        let day = text.split_once(':').and_then(|(start, _)| start.rsplit_once([' ', 'T']));
+        let known = days.try_insert(day.map_or(text, |(day, _)| day), row.text(column)).err();
+        repeats += usize::from(known.is_some());
+        known.is_none_or(|known| *known.entry.get() == row.text(column))
+    };
+    let could_be = own.is_whole && own.distinct > 1 && !own.is_outcome();
+    could_be && table.sample().all(agrees) && days.len() >= 7 && repeats > 10 * days.len()
 }
 
 fn scale(column: &Column) -> Scale {
@@ -153,7 +168,7 @@ impl Clock {
 
 /// The distinct finite times, in order.
 pub fn distinct(times: impl Iterator<Item = f64>) -> Vec<f64> {
-    let (mut seen, mut recent) = (hashbrown::HashSet::new(), Recent::default());
+    let (mut seen, mut recent) = (HashSet::new(), Recent::default());
     for bits in times.filter(|time| time.is_finite()).map(f64::to_bits) {
         recent.get(bits.into(), || seen.insert(bits));
     }

@@ -7,7 +7,7 @@ pub mod user;
 pub mod variant;
 
 use crate::Result;
-use crate::reading::words::{REMARK, TIME, Wording};
+use crate::reading::words::{COVARIATE, REMARK, TIME, Wording};
 use crate::tables::{Column, Form, Groups, Kind, Row, Table};
 use hashbrown::{HashMap, HashSet};
 
@@ -40,6 +40,33 @@ pub fn tell_apart(table: &Table, columns: &[usize]) -> bool {
         && combinations(table, columns) == rows
 }
 
+/// Whether there is just one row for each combination of labels, and for a good part of them.
+pub fn is_grid(table: &Table, variant: Option<usize>, time: Option<usize>) -> bool {
+    let is_axis = |c: &Column| {
+        let is_code = c.is_numeric() && c.is_grouping() && c.is_just(COVARIATE);
+        (is_label(c) && !c.is_unique) || is_code
+    };
+    let mut axes: Vec<usize> = variant.into_iter().chain(time).collect();
+    let fills = |axes: &[usize], share: f64| {
+        let cells: f64 = axes.iter().map(|&at| table.columns()[at].distinct as f64).product();
+        table.sample().count() as f64 >= share * cells
+    };
+    // Moments of the day tell the rows of single users apart too.
+    let is_moment = |text: &String| text.contains(':') && !text.contains(":00");
+    let has_moments = time.is_some_and(|at| table.columns()[at].values.iter().any(is_moment));
+    let is_full = fills(&axes, 0.7);
+    axes.extend(table.all(is_axis).into_iter().filter(|&at| ![variant, time].contains(&Some(at))));
+    is_full && !has_moments && fills(&axes, 0.2) && tell_apart(table, &axes)
+}
+
+/// That two sampled rows have different cells in the column.
+pub fn chance_of_differing(table: &Table, column: usize) -> f64 {
+    let mut rows = HashMap::<&str, f64>::new();
+    table.sample().for_each(|row| *rows.entry(row.text(column)).or_default() += 1.0);
+    let all: f64 = rows.values().sum();
+    1.0 - rows.values().map(|own| own * own).sum::<f64>() / (all * all)
+}
+
 /// Of the sampled rows whose `key` came before: how many there are, and the share of them with
 /// another cell in `column` than that key's first row.
 pub fn variation(table: &Table, key: usize, column: usize) -> (usize, f64) {
@@ -60,12 +87,15 @@ pub fn mirrors(table: &Table, column: usize, variant: usize) -> bool {
 
 /// For a column that [`mirrors`] the variant, the share of the sampled rows in which it does not.
 pub fn mismatch(table: &Table, column: usize, variant: usize) -> Option<f64> {
-    if table.columns()[column].distinct > table.columns()[variant].distinct + 1 {
+    // Of a date that only some users have, all that counts is that they have it.
+    let is_flag = table.columns()[column].kind == Kind::Date;
+    if !is_flag && table.columns()[column].distinct > table.columns()[variant].distinct + 1 {
         return None;
     }
     let mut pairs: HashMap<(&str, &str), usize> = HashMap::new();
     for row in table.sample() {
-        *pairs.entry((row.text(column), row.text(variant))).or_default() += 1;
+        let value = if is_flag && !row.is_missing(column) { "yes" } else { row.text(column) };
+        *pairs.entry((value, row.text(variant))).or_default() += 1;
     }
     // Each value's commonest variant, and each variant's rows.
     let (mut commonest, mut rows) = (HashMap::new(), HashMap::<&str, usize>::new());

@@ -1,6 +1,6 @@
 //! The column that tells users apart.
 
-use super::variation;
+use super::{chance_of_differing, variation};
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
@@ -21,8 +21,8 @@ const OWNERS: [&str; 8] = [
 const PLACES: usize = 6;
 const BESIDE_OWNER: &str = "id uuid guid key hash no nr number pseudo de do del name address";
 
-/// By the user's word or its header, whatever the variant.
-pub fn by_name(table: &Table, desk: &Desk) -> Option<usize> {
+/// By the user's word, its header or the other files, whatever the variant.
+pub fn known(table: &Table, desk: &Desk) -> Option<usize> {
     let guess = || ranked(table, desk).find(|&(rank, _)| rank < PLACES).map(|(_, at)| at);
     named(table, &desk.options.unit).unwrap_or_else(guess)
 }
@@ -33,10 +33,13 @@ pub fn by_values(table: &Table, variant: Option<usize>, desk: &Desk) -> Option<u
         return given;
     }
     let evidence = |at: usize| variant.map_or((0, 0.0), |variant| variation(table, at, variant));
+    // In a 95/5 split, nearly any value keeps to one variant by chance.
+    let by_chance = variant.map_or(1.0, |at| chance_of_differing(table, at));
     let keeps_to_one = |&at: &usize| {
         let (repeats, changes) = evidence(at);
         let column = &table.columns()[at];
-        changes < 0.1 && (column.is_id || is_serial(column) || is_nested(column, repeats))
+        let is_nested = is_nested(column, repeats) && changes < 0.2 * by_chance;
+        changes < 0.1 && (column.is_id || is_serial(column) || is_nested)
     };
     let places = ranked(table, desk).map(|(_, at)| at);
     let is_candidate = |column: &Column| {
@@ -50,6 +53,15 @@ pub fn by_values(table: &Table, variant: Option<usize>, desk: &Desk) -> Option<u
     // Of a user and their sessions, the user has fewer values.
     others.sort_by_key(|&at| table.columns()[at].distinct);
     places.chain(others).find(keeps_to_one)
+}
+
+/// Of the columns of ids that come several times each, that with the fewest.
+pub fn recurring_ids(table: &Table) -> Option<usize> {
+    let fits = |c: &Column| {
+        let has_digits = c.values.iter().all(|value| value.contains(char::is_numeric));
+        is_identifier(c) && has_digits && c.distinct > 50 && 5 * c.distinct < 4 * c.filled
+    };
+    table.all(fits).into_iter().min_by_key(|&at| table.columns()[at].distinct)
 }
 
 /// Whether the "ids" only count the rows of each variant's file. If so they are set aside.
@@ -84,7 +96,11 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
             let is_own = is_bare || (column.is_id && *owners != OWNERS[5] && column.says("id"));
             column.says(owners) && is_own && (column.is_id || is_identifier(column))
         };
-        Some((OWNERS.iter().position(names).or(is_email.then_some(5))?, at))
+        let is_shared = desk.shared_ids.contains(&column.name);
+        Some((
+            is_shared.then_some(4).or(OWNERS.iter().position(names)).or(is_email.then_some(5))?,
+            at,
+        ))
     };
     // Beside a count of users, an `id` numbers the rows of a summary.
     let is_count = |c: &Column| c.without(&["total"]).is_just("users visitors recipients");

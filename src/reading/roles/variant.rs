@@ -1,11 +1,11 @@
 //! The column of variants: every candidate gets points for its header and for its values.
 
-use super::{control, mirrors, variation};
+use super::{control, mirrors, user, variation};
 use crate::experiment::recipe::Expects;
 use crate::format::{listed_up_to, quoted};
 use crate::reading::desk::{Desk, MAX_VARIANTS, named, plainly};
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Kind, Table};
+use crate::tables::{Column, Kind, Row, Table};
 use crate::{Error, Result};
 use hashbrown::HashMap;
 
@@ -18,8 +18,34 @@ const QUESTION: (&str, &str) = ("variant", "Which column is the variant?");
 const TRAIT_VALUES: &str = "mobile desktop tablet ios android web male female us uk de fr chrome \
     safari organic monday mon";
 
+/// Whether its header or its values name variants, whatever the other columns.
+pub fn is_evident(column: &Column) -> bool {
+    let is_text = column.kind == Kind::Text;
+    column.is_just(words::VARIANT) || (is_text && of_labels(&column.values) >= 5)
+}
+
+/// The likeliest candidate, if it has enough points to be sure.
+pub fn sure(table: &Table, user: Option<usize>, desk: &Desk) -> Option<usize> {
+    ranked(table, user, None, desk).first().filter(|best| best.0 >= SURE).map(|best| best.1)
+}
+
 /// The candidates with their points, the likeliest first. `weight` counts the users of each row.
 pub fn ranked(
+    table: &Table,
+    user: Option<usize>,
+    weight: Option<usize>,
+    desk: &Desk,
+) -> Vec<(i32, usize)> {
+    let ranked = ranked_within(table, user, weight, desk);
+    let is_open = user.is_none() && ranked.first().is_some_and(|best| best.0 < SURE);
+    // What changes from one row of an id to the next is no variant, whoever the id names.
+    match user::recurring_ids(table).filter(|_| is_open) {
+        Some(ids) => ranked_within(table, Some(ids), weight, desk),
+        None => ranked,
+    }
+}
+
+fn ranked_within(
     table: &Table,
     user: Option<usize>,
     weight: Option<usize>,
@@ -28,8 +54,8 @@ pub fn ranked(
     let fits = |column: &Column| {
         let is_named = column.says(words::VARIANT);
         let (least, most) = if is_named { (1, MAX_VARIANTS) } else { (2, 21) };
-        let is_code =
-            column.is_whole && (is_named || column.says(words::TEST) || column.max < 10.0);
+        let is_run = column.max < 10.0 || column.max - column.min < 4.0;
+        let is_code = column.is_whole && (is_named || column.says(words::TEST) || is_run);
         (least..=most).contains(&column.distinct)
             && (column.kind == Kind::Text || (column.is_numeric() && is_code))
             && !(column.is_numeric() && (column.is_outcome() || column.says("size users visitors")))
@@ -138,6 +164,13 @@ pub fn choose(table: &Table, ranked: &[(i32, usize)], desk: &mut Desk) -> Result
         Expects::Either => return Ok(None),
         Expects::Results => {}
     }
+    if let Some(names) = one_hot(table, ranked) {
+        let remedy = "Give one column that names each row’s variant.";
+        return Err(Error::at(
+            "variant",
+            format!("The variants are spread over {names}. {remedy}"),
+        ));
+    }
     if points < 0 || lead < LEAD {
         desk.ask(QUESTION, choices, None, true);
         let names = listed_up_to(20, ranked.iter().map(|at| quoted(name(at))).collect(), "or");
@@ -151,4 +184,14 @@ pub fn choose(table: &Table, ranked: &[(i32, usize)], desk: &mut Desk) -> Result
         desk.ask(QUESTION, choices, Some(0), true);
     }
     Ok(Some(best))
+}
+
+/// The best candidates, if each marks one of several variants. Any one would pool the others.
+fn one_hot(table: &Table, ranked: &[(i32, usize)]) -> Option<String> {
+    let is_flag =
+        |&&(points, at): &&(i32, usize)| points > 0 && table.columns()[at].kind == Kind::Binary;
+    let flags: Vec<usize> = ranked.iter().take_while(is_flag).map(|flag| flag.1).collect();
+    let has_one = |row: Row| flags.iter().filter(|&&at| row.number(at) == Some(1.0)).count() == 1;
+    let names = || flags.iter().map(|&at| quoted(&table.columns()[at].name)).collect();
+    (flags.len() > 2 && table.sample().all(has_one)).then(|| listed_up_to(20, names(), "and"))
 }

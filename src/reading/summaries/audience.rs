@@ -3,7 +3,7 @@
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named, plainly};
-use crate::reading::roles::variant;
+use crate::reading::roles::{user, variant};
 use crate::reading::words::{
     CONVERSIONS, FILLERS, NEGATION, PEOPLE, RUNNING, TIME, USERS, VARIANT, VISITS, Wording,
 };
@@ -15,6 +15,8 @@ pub const RECIPIENTS: &str = "recipients sent sends delivered trials reach";
 /// A usual row with fewer than this is one user's, and no group's.
 pub const FEWEST_IN_GROUP: f64 = 20.0;
 const FEW_ROWS: usize = 100;
+/// The same figure of two evenly split variants is seldom more than this many times the other.
+pub const ALIKE: f64 = 1.5;
 
 /// A column of users. Where variants stand side by side, `mark` has the words that set this one's
 /// headers apart: `count_c`, "Visitors B".
@@ -46,12 +48,26 @@ impl Side {
     }
 }
 
+/// The columns of users, in a table whose headers show it to be a summary.
+pub fn named_sides(table: &Table, desk: &Desk) -> Option<Vec<Side>> {
+    let find = || sides(table, desk).or_else(|| column(table, false, desk).map(Side::alone));
+    user::known(table, desk).is_none().then(find)?
+}
+
+/// Whether the variants are plain from something other than `column`.
+pub fn has_variants_beside(table: &Table, column: usize, desk: &Desk) -> bool {
+    let ranked = variant::ranked(table, user::known(table, desk), None, desk);
+    named(table, &desk.options.variant).flatten().is_some()
+        || ranked.iter().any(|&(points, other)| other != column && points >= variant::SURE)
+        || sides(table, desk).is_some()
+}
+
 /// A side for each variant, if they stand side by side.
 pub fn sides(table: &Table, desk: &Desk) -> Option<Vec<Side>> {
     if named(table, &desk.options.visitors).is_some() {
         return None;
     }
-    let has_variants = table.first(|column| column.is_just(VARIANT) && column.distinct > 1);
+    let has_variants = table.first(|column| column.distinct > 1 && variant::is_evident(column));
     let are_variants = |sides: &Vec<Side>| {
         let names: Vec<String> = sides.iter().map(|side| side.name(sides.len())).collect();
         let is_large = |side: &Side| table.columns()[side.users].median >= FEWEST_IN_GROUP;
@@ -88,7 +104,12 @@ fn parallel(table: &Table, is_last: bool, desk: &Desk) -> Option<Vec<Side>> {
     let side = |mark: &String| {
         Some(Side { users: largest(table, own(mark))?, mark: vec![mark.clone()], rest: None })
     };
-    marks.iter().map(side).collect::<Option<_>>().filter(|_| variant::of_labels(&marks) >= 4)
+    let sides: Vec<Side> = marks.iter().map(side).collect::<Option<_>>()?;
+    // Variants have about as many users as each other, which two figures seldom do.
+    let users = || sides.iter().map(|side| table.columns()[side.users].mean);
+    let are_alike = users().all(|own| users().all(|other| own < ALIKE * other))
+        && marks.iter().all(|mark| own(mark).len() * marks.len() == columns.len());
+    (are_alike || variant::of_labels(&marks) >= 4).then_some(sides)
 }
 
 /// Two counts that add up to the users: "Converted" and "Not converted".
@@ -113,11 +134,19 @@ pub fn complements(table: &Table, desk: &Desk) -> Option<Side> {
 }
 
 fn counts(table: &Table, list: &str, desk: &Desk) -> Vec<usize> {
-    desk.free(table, |c| c.kind == Kind::Number && !c.is_id && c.says(list) && !c.says(CONVERSIONS))
+    let is_other = |c: &Column| c.is_id || c.says(CONVERSIONS) || in_header(c).is_some();
+    desk.free(table, |c| c.kind == Kind::Number && c.says(list) && !is_other(c))
+}
+
+/// The variant and its users, of a header such as “Control (n = 1,000)”.
+pub fn in_header(column: &Column) -> Option<(&str, &str)> {
+    let (start, users) = column.name.trim_end_matches([')', ']']).split_once('=')?;
+    let variant = start.trim_end().strip_suffix(['n', 'N'])?.strip_suffix(['(', '[', ' '])?;
+    Some((variant.trim_end_matches([' ', ',']), users.trim()))
 }
 
 fn mark(column: &Column, list: &str) -> Vec<String> {
-    column.without(&[list, WHO, FILLERS])
+    column.without(&[list, WHO, FILLERS, "id"])
 }
 
 /// "Users", "New visitors" and the like, with no word of what they did.
@@ -197,6 +226,7 @@ fn largest(table: &Table, mut columns: Vec<usize>) -> Option<usize> {
             || column.is_trait()
             || column.says(VISITS)
             || column.says("event events")
+            || user::is_identifier(column)
             || (column.is_amount() && !column.is_just("units"));
         column.is_whole && column.median >= FEWEST_IN_GROUP && !is_other
     });

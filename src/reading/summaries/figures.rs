@@ -20,6 +20,12 @@ pub enum Holds {
     Squares,
 }
 
+impl Holds {
+    pub fn is_spread(self) -> bool {
+        !matches!(self, Self::Count | Self::Rate | Self::Mean)
+    }
+}
+
 pub const RATE: &str = "rate cr cvr ctr taxa tasa taux 率";
 const NAMES: [(Holds, &str); 6] = [
     (Holds::Squares, "squar* sq sumsq"),
@@ -114,7 +120,7 @@ fn figure(at: usize, column: &Column, mark: &str) -> Figure {
     let named = NAMES.iter().find(|(_, list)| column.says(list));
     let (holds, list) = named.copied().unwrap_or((Holds::Count, ""));
     let is_share = column.is_named_as_percent()
-        || column.values.iter().any(|value| value.contains('%'))
+        || column.has_percent_signs()
         || (!column.is_whole
             && column.min >= 0.0
             && column.max < 1.0
@@ -140,7 +146,7 @@ pub fn is_share_of_users(column: &Column) -> bool {
 
 /// Rates such as 5.0 and 6.5, which can only be in percent though nothing says so.
 pub fn is_bare_percent(column: &Column) -> bool {
-    let has_sign = column.is_named_as_percent() || column.values.iter().any(|v| v.contains('%'));
+    let has_sign = column.is_named_as_percent() || column.has_percent_signs();
     !has_sign && column.max > 1.0 && column.max <= 100.0
 }
 

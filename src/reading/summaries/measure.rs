@@ -26,7 +26,7 @@ pub struct Entry {
 
 /// Where a column names each row's metric, `is_long`, all the figures describe that one.
 pub fn measures(mut figures: Vec<Figure>, is_long: bool, table: &Table) -> Vec<Measure> {
-    let is_spread = |f: &Figure| !matches!(f.holds, Holds::Count | Holds::Rate | Holds::Mean);
+    let is_spread = |f: &Figure| f.holds.is_spread();
     // A bare `value`, or `revenue` beside `revenue sd`, is the average.
     for at in 0..figures.len() {
         let is_partner = |other: &Figure| {

@@ -24,7 +24,11 @@ pub struct Summaries<'a> {
     pub is_trusted: bool,
 }
 
-impl Summaries<'_> {
+impl<'a> Summaries<'a> {
+    pub fn new(table: &'a Table, sides: Vec<Side>, [variant, time]: [Option<usize>; 2]) -> Self {
+        Self { table, sides, variant, time, is_trusted: false }
+    }
+
     /// A weekday or a day's number only says the time again. As a segment, it would make each of the
     /// running totals other users'.
     pub fn set_aside_calendar(&self, desk: &mut Desk) {

@@ -1,6 +1,7 @@
 //! Rows of a file of summaries that sum up other rows, and would count their users twice.
 
 use crate::format::quoted;
+use crate::reading::roles::control;
 use crate::reading::words::{COVARIATE, Wording};
 use crate::tables::{Column, Filter, Kind, Table, is_totals_label, words};
 use crate::{Error, Result};
@@ -44,6 +45,8 @@ struct Evidence {
     /// Those of them in which it is the sum in a way that chance does not explain, or nearly so.
     sure_sums: usize,
     near_sums: usize,
+    /// Those in which another row has just half its users.
+    halved: usize,
     is_gap: bool,
 }
 
@@ -98,9 +101,15 @@ fn filters(
     }
     let is_total = |label: &str, seen: &Evidence| {
         let mostly = |times: usize| 2 * times > seen.telling;
+        // A control may well be as large as two treatments.
+        let is_of_others = seen.halved == 0 && !control::is_hinted(label);
         // A variant may be called "All features", and a plan "All access".
         let by_size = match is_axis {
-            true => (is_whole(label) && mostly(seen.near_sums)) || FOOTERS.contains(&label),
+            true => {
+                (is_whole(label) && mostly(seen.near_sums))
+                    || FOOTERS.contains(&label)
+                    || (mostly(seen.sure_sums) && is_of_others)
+            }
             false => {
                 (is_whole(label) && 2 * seen.outnumbered <= seen.families)
                     || (seen.sure_sums >= 2 && mostly(seen.sure_sums))
@@ -165,6 +174,7 @@ fn weigh(lines: &[Line], place: usize) -> (usize, HashMap<&str, Evidence>) {
             seen.outnumbered += usize::from(own[0] < most);
             seen.telling += usize::from(is_telling);
             seen.sure_sums += usize::from(is_telling && is_sure);
+            seen.halved += usize::from(family.iter().any(|line| 2.0 * line.counts[0] == own[0]));
             seen.near_sums += usize::from(is_telling && is_near);
         }
     }

@@ -56,6 +56,8 @@ pub fn vet(table: &Table, users: usize, figures: &mut Vec<Figure>) -> Vec<String
 }
 
 fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Option<String> {
+    let is_traffic = || is_traffic_share(table, [figure.column, users]);
+    let complements = |other: &Figure| add_up(table, [figure.column, other.column, users]);
     let (column, users) = (&table.columns()[figure.column], &table.columns()[users]);
     let has_spread = all.iter().any(|other| {
         matches!(other.holds, Holds::Sd | Holds::Variance | Holds::StandardError)
@@ -88,9 +90,16 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     let is_out_of_step = column.says(RUNNING) != users.says(RUNNING)
         && (column.says("daily") || users.says("daily") || has_twin(RUNNING));
     let is_amount = column.is_amount() || figure.subject.is_amount() && !column.says(PEOPLE);
+    let idleness = |c: &Column| {
+        (
+            c.says(NEGATION) || c.is_just("0 false"),
+            !c.is_outcome() && !c.is_just("1 true yes"),
+            c.mean,
+        )
+    };
     let is_opposite = |other: &Figure| {
         (column.says(NEGATION) && other.subject == figure.subject.without(&[NEGATION]))
-            || (column.is_just("0 false no") && other.subject.is_just("1 true yes"))
+            || (idleness(column) > idleness(&table.columns()[other.column]) && complements(other))
     };
 
     let why = if let Some(own) = own_users(table, users, figure, all) {
@@ -99,7 +108,7 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             false => format!("goes with {}, and not with", quoted(&own.name)),
         };
         format!("{what} {}. Give those users rows of their own.", quoted(&users.name))
-    } else if is_share && column.is_setting(is_count && column.is_whole) {
+    } else if is_share && (column.is_setting(is_count && column.is_whole) || is_traffic()) {
         "describes the test, and not what its users did.".into()
     } else if is_count && (column.is_money() || !could_count) {
         format!(
@@ -194,14 +203,30 @@ fn is_about(rate: &Figure, count: &Figure) -> bool {
 }
 
 /// Whether the first column is the second over the third, in the first rows.
-fn is_quotient(table: &Table, columns: [usize; 3]) -> bool {
-    let mut verdicts = table.opening_rows().filter_map(|row| agrees(&row, columns));
+fn is_quotient(table: &Table, [rate, count, whole]: [usize; 3]) -> bool {
+    let quotient = |row: &Row| Some(row.count(count)? / row.count(whole).filter(|&all| all > 0.0)?);
+    let mut verdicts = table.opening_rows().filter_map(|row| agrees(&row, rate, quotient(&row)?));
     verdicts.next() == Some(true) && verdicts.all(|agrees| agrees)
 }
 
+/// Whether the first column is each row's share of the users in the second.
+fn is_traffic_share(table: &Table, [share, users]: [usize; 2]) -> bool {
+    let all: f64 = table.sample().filter_map(|row| row.count(users)).sum();
+    let is_share = |row: Row| agrees(&row, share, row.count(users)? / all);
+    let column = &table.columns()[share];
+    !column.is_whole
+        && !column.is_outcome()
+        && table.sample().all(|row| is_share(row) == Some(true))
+}
+
+/// Whether the first two columns add up to the third in every row.
+fn add_up(table: &Table, columns: [usize; 3]) -> bool {
+    let counts = |row: Row| columns.map(|at| row.count(at));
+    table.sample().map(counts).all(|row| matches!(row, [Some(a), Some(b), Some(c)] if a + b == c))
+}
+
 /// As a fraction or in percent, to the rate's last digit.
-fn agrees(row: &Row, [rate, count, whole]: [usize; 3]) -> Option<bool> {
-    let quotient = row.count(count)? / row.count(whole).filter(|&whole| whole > 0.0)?;
+fn agrees(row: &Row, rate: usize, quotient: f64) -> Option<bool> {
     let (text, value) = (row.text(rate), row.number(rate)?);
     let decimals = text.rsplit_once(['.', ',']).map_or("", |(_, decimals)| decimals);
     let digits = decimals.bytes().take_while(u8::is_ascii_digit).count().min(9);

@@ -36,8 +36,7 @@ pub async fn scan(sheets: &[Sheet<'_>], desk: &mut Desk<'_>) -> Result<(Ledger, 
     for (at, sheet) in sheets.iter().enumerate() {
         ledger.scan(sheet, at).await?;
         if at > 0 && ledger.reach[at].1 == 0 {
-            let [own, first] =
-                [sheet, &sheets[0]].map(|sheet| quoted(sheet.table.names().next().unwrap_or("")));
+            let [own, first] = [sheet, &sheets[0]].map(|sheet| quoted(&sheet.table.title()));
             return Err(Error::at(
                 "unit",
                 format!("No user of {own} is in {first}. Choose the column of user ids."),
@@ -64,6 +63,10 @@ pub async fn scan(sheets: &[Sheet<'_>], desk: &mut Desk<'_>) -> Result<(Ledger, 
             let rows = listed(&dropped, "and");
             desk.warn(format!("Left out {rows} as duplicates: the same user is there twice or more with the same cells."));
         }
+    }
+    // Beside a table of visitors, those who did nothing are yet to come.
+    if !sheets[0].is_of_deeds {
+        ledger.count_universal_events();
     }
     ledger.settle();
     Ok((ledger, pairings))

@@ -4,11 +4,12 @@
 //! only up to a limit.
 
 use super::labels::Labels;
-use super::quantity::{Quantity, Rule};
+use super::quantity::{Quantity, Reads, Rule};
 use crate::experiment::recipe::Per;
 use crate::format::count;
 use crate::reading::desk::MAX_VARIANTS;
 use crate::reading::roles::clock::Clock;
+use crate::reading::words::{EVERYONE, Wording};
 use crate::tables::{Groups, Units};
 use crate::{Error, Result};
 use hashbrown::HashMap;
@@ -171,6 +172,24 @@ impl Ledger {
         }
         self.reach[0].0 = self.users.iter().any(|user| user.rows > 1);
         dropped
+    }
+
+    /// A kind of event that every user had, some more often than others, is counted.
+    pub fn count_universal_events(&mut self) {
+        let assigned = self.users.iter().zip(self.records.chunks_exact(self.slots));
+        let assigned = assigned.filter(|(user, _)| user.variant < UNASSIGNED);
+        for quantity in self.quantities.iter_mut().filter(|own| own.event.is_some()) {
+            let slot = quantity.slot;
+            let mut times = assigned.clone().map(|(_, sums)| sums[slot]);
+            if (quantity.reads, quantity.per) == (Reads::Presence, None)
+                && quantity.denominator.is_none()
+                && !quantity.name.says(EVERYONE)
+                && times.clone().all(|times| times > 0.0)
+                && times.next().is_some_and(|first| times.any(|times| times != first))
+            {
+                quantity.per = Some(Per::User);
+            }
+        }
     }
 
     pub fn settle(&mut self) {

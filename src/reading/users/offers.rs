@@ -5,9 +5,9 @@ use super::sheet::{Sheet, Unit};
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{self, Desk};
-use crate::reading::roles::{self, is_seldom_filled, segments, user};
+use crate::reading::roles::{self, clock, is_seldom_filled, segments, user};
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Kind, Row, plain_label};
+use crate::tables::{Column, Kind, Row, Table, plain_label};
 
 /// A number that more kinds of event than this have is taken to mean the same in all.
 const MOST_MEANINGS: usize = 8;
@@ -39,14 +39,16 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
     };
     let mut offers: Vec<_> = kinds(sheet).into_iter().map(of_kind).collect();
     if sheet.is_of_deeds && !sheet.has_deeds_by_kind() {
-        let name = table.names().next().filter(|name| !name.is_empty()).unwrap_or("Any row");
-        let is_taken = desk::column(table, name).or(desk::position(&sheet.kinds, name)).is_some();
-        let name = if is_taken { format!("Any {name}") } else { name.into() };
+        let name = Some(table.title()).filter(|name| !name.is_empty()).unwrap_or("Any row".into());
+        let is_taken = desk::column(table, &name).or(desk::position(&sheet.kinds, &name)).is_some();
+        let name = if is_taken { format!("Any {name}") } else { name };
         let has_flag = table.first(|c| c.kind == Kind::Binary && c.is_outcome()).is_some();
         offers.insert(0, (Quantity { name, ..base.clone() }, !has_flag));
     }
+    let features = features(table, &columns);
     for at in columns {
         let (whole, is_likely) = of_column(sheet, at, &base, desk);
+        let is_likely = is_likely && !features.contains(&at);
         let meanings = if is_likely { meanings(sheet, at) } else { Vec::new() };
         offers.push((whole.clone(), is_likely && meanings.is_empty()));
         for event in meanings {
@@ -67,6 +69,23 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
         "Amounts were added as they stand, which is wrong unless they are converted already.";
     desk.warn_of(currencies.map(|column| &column.name), "There are several currencies in", rest);
     offers
+}
+
+/// A series such as V1, V2, V3 describes the users, if another column is named as what they did.
+fn features(table: &Table, columns: &[usize]) -> Vec<usize> {
+    let letter = |at: &usize| {
+        let name = &table.columns()[*at].name;
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        Some((stem.trim_end_matches('_'), name[stem.len()..].parse::<u8>().ok()?))
+    };
+    let series: Vec<(&str, u8)> = columns.iter().filter_map(letter).collect();
+    let is_feature = |(stem, _): (&str, u8)| {
+        // D1 or W2 is a day or a week of retention.
+        let is_bare = stem.len() == 1 && !stem.says("d w m q") || stem.is_just("feature var");
+        is_bare && (1..=3).all(|number| series.contains(&(stem, number)))
+    };
+    let has_outcome = columns.iter().any(|&at| table.columns()[at].is_outcome());
+    columns.iter().copied().filter(|at| has_outcome && letter(at).is_some_and(is_feature)).collect()
 }
 
 /// In the order of their names.
@@ -96,7 +115,8 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
         || column.says(words::BEFORE)
         || (user::is_identifier(column) && is_number)
         || (column.is_id && column.is_just("user customer"))
-        || column.is_just("row unnamed 0 session");
+        || column.is_just("row unnamed 0 session")
+        || (!is_money && sheet.time.is_some_and(|time| clock::decides(table, time, at)));
     let is_measured = !is_money && !column.is_whole && !is_of_events && flag.is_none();
     let is_of_payments =
         sheet.time.is_some_and(|at| table.columns()[at].says("bill* payment paid invoice*"));

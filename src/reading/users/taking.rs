@@ -20,7 +20,7 @@ pub fn quantities(sheets: &[Sheet], desk: &mut Desk) -> Result<(Vec<Quantity>, V
     for (at, sheet) in sheets.iter().enumerate() {
         for (mut own, is_likely) in offers(sheet, at, desk) {
             if all.iter().any(|other| other.0.name == own.name) {
-                own.name = format!("{} {}", sheet.table.names().next().unwrap_or(""), own.name);
+                own.name = format!("{} {}", sheet.table.title(), own.name);
             }
             all.push((own, is_likely));
         }

@@ -1,5 +1,6 @@
 //! Reading files.
 
+mod by_values;
 mod chunks;
 mod doubts;
 mod exports;
@@ -7,6 +8,7 @@ mod inputs;
 mod invariance;
 mod packed;
 mod pitfalls;
+mod reports;
 mod segments;
 mod several_files;
 mod shapes;
