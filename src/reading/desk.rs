@@ -56,6 +56,12 @@ impl<'a> Desk<'a> {
         self.options.expects != Expects::Results
     }
 
+    /// Whether the keys or the plan name this metric.
+    pub fn is_wanted(&self, name: &str) -> bool {
+        let Options { metrics, names, .. } = self.options;
+        metrics.iter().flatten().chain(names).any(|wanted| is_same(wanted, name))
+    }
+
     pub fn assign(&mut self, table: &Table, column: impl Into<Option<usize>>, role: Role) {
         if let Some(column) = column.into() {
             self.roles.insert(table.columns()[column].name.clone(), role);

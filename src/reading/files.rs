@@ -78,8 +78,8 @@ pub fn only_sheet(sheets: usize, name: &str) -> String {
 }
 
 fn with_every_label(source: &dyn Source, name: &str, desk: &mut Desk) -> Option<Vec<u8>> {
-    let note = format!("In {}, an empty label was read as the one above it.", quoted(name));
-    filled_down(source).inspect(|_| desk.note(note))
+    let warning = format!("In {}, an empty label was read as the one above it.", quoted(name));
+    filled_down(source).inspect(|_| desk.warn(warning))
 }
 
 /// Among a workbook's sheets, a cover or a note is passed over.

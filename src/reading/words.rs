@@ -62,7 +62,7 @@ pub const MONEY: &str = "revenue gmv profit income aov arpu mrr arr ltv earnings
     umsatz ingresos receita vendas ventas faturamento выручка 收入 売上";
 /// These name an amount only as the last word: "watch time", but not "first time orders".
 pub const AMOUNTS: &str = "amount spend spent cost budget price margin time duration seconds minutes \
-    hours pageviews sessions items units quantity squares sumsq";
+    hours ms latency pageviews sessions items units quantity squares sumsq";
 /// A user's rows of these are averaged, and of those added up.
 pub const AVERAGED: &str = "time duration latency load ms lcp ttfb rating score rate avg mean";
 pub const ADDED: &str = "sales* spend spent amount value price cost total minutes hours watch*";

@@ -180,10 +180,11 @@ pub fn narrow(character: char) -> char {
 
 /// Reports put a share after its count, “300 (30%)”, and a margin after its rate, “30% ± 3%”.
 pub fn without_remark(text: &str) -> &str {
-    let of_count = text.strip_suffix("%)").and_then(|text| text.split_once('('));
-    let split = of_count.or_else(|| text.strip_suffix('%')?.split_once('±'));
-    let is_remark =
-        |(figure, remark): &(&str, &str)| !figure.is_empty() && plain(remark.trim()).is_some();
+    let is_count = |(count, _): &(&str, &str)| count.starts_with(|c: char| c.is_ascii_digit());
+    let of_count = text.strip_suffix("%)").and_then(|text| text.split_once('(')).filter(is_count);
+    let of_rate = || text.strip_suffix('%')?.split_once('±').filter(|(rate, _)| rate.contains('%'));
+    let split = of_count.or_else(of_rate);
+    let is_remark = |(_, remark): &(&str, &str)| plain(remark.trim()).is_some();
     split.filter(is_remark).map_or(text, |(figure, _)| figure.trim_end())
 }
 
@@ -204,8 +205,8 @@ fn without_currency(text: &str) -> &str {
         return text;
     }
     let stripped = |sign: &&str| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign));
-    let ends = |text: &str| [text.bytes().next(), text.bytes().next_back()];
-    let may_fit = |sign: &&&str| ends(sign)[0] == ends(text)[0] || ends(sign)[1] == ends(text)[1];
+    let (first, last) = (text.as_bytes().first(), text.as_bytes().last());
+    let may_fit = |sign: &&&str| sign.as_bytes().first() == first || sign.as_bytes().last() == last;
     CURRENCIES.iter().filter(may_fit).find_map(stripped).map_or(text, str::trim)
 }
 

@@ -117,9 +117,12 @@ impl Column {
         // F is no “false” beside M, nor NO beside SE.
         let are_labels = tried().all(|text| text.chars().all(|c| !c.is_ascii_digit()))
             && tried().filter(|text| cell::boolean(text).is_none()).count() * 20 > tried().count();
+        // Row after row, “1 (50%)” names a variant and counts nothing.
+        let are_remarked = 4 * self.distinct < self.filled
+            && self.values.iter().all(|text| cell::without_remark(text) != text);
         if cells.is_empty() {
             Kind::Empty
-        } else if are_labels || !mostly(cell::number) {
+        } else if are_labels || are_remarked || !mostly(cell::number) {
             if mostly(date::spelled) { Kind::Date } else { Kind::Text }
         } else if numbers.iter().all(|&value| value == 0.0 || value == 1.0) {
             Kind::Binary
@@ -169,6 +172,13 @@ impl Column {
     /// Whether its header is a day, with or without a year.
     pub fn is_headed_by_date(&self) -> bool {
         date::spelled(&self.name) != Reading::Unreadable || date::without_year(&self.name).is_some()
+    }
+
+    /// The first value that is no number, where another is one.
+    pub fn stray_text(&self) -> Option<&str> {
+        let is_text = |text: &&String| cell::number(text) == Reading::Unreadable;
+        let has_number = self.values.iter().any(|text| !is_text(&text));
+        self.values.iter().find(is_text).filter(|_| has_number).map(String::as_str)
     }
 
     pub fn is_numeric(&self) -> bool {

@@ -104,9 +104,13 @@ pub fn is_header(first: Record, rows: &[Kept]) -> bool {
     let heads_numbers = |at: usize| {
         let is_count = |row: &Kept| row.record().cell(1).len() > 1;
         let is_name = cell::boolean(first.cell(at)).is_some() || is_date(first.cell(at));
-        let mut below = rows.iter().map(|row| row.record().cell(at));
+        let below = rows.iter().map(|row| row.record().cell(at));
+        let mut below = below.filter(|text| !cell::is_missing(text)).peekable();
+        let is_figure =
+            |text| cell::number(text) != Reading::Unreadable && cell::boolean(text).is_none();
         (is_name || (is_cross_table && rows.iter().all(is_count)))
-            && below.all(|text| cell::plain(text).is_some())
+            && below.peek().is_some()
+            && below.all(is_figure)
     };
     let names = words(first) + (0..first.width()).filter(|&at| heads_numbers(at)).count();
     let has_values = names < first.filled().count();

@@ -30,13 +30,13 @@ impl<'a> Record<'a> {
         self.cells.len()
     }
 
-    /// Trimmed; empty beyond the record's end.
+    /// Trimmed, and no longer in Markdown's bold; empty beyond the record's end.
     #[inline(always)]
     pub fn cell(&self, column: usize) -> &'a str {
         let text = self.cells.get(column).map_or("", |cell| &self.text[cell.clone()]);
         match text.as_bytes() {
-            [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => text,
-            _ => text.trim_matches(is_padding),
+            [] | [b'!'..=b'~'] | [b'+'..=b'~', .., b'!'..=b'~'] => text,
+            _ => bare(text),
         }
     }
 
@@ -70,6 +70,12 @@ impl<'a> Record<'a> {
         let cells = self.cells.iter().map(|cell| cell.start - start..cell.end - start).collect();
         Kept { line: self.line, text: self.text[start..end].into(), cells }
     }
+}
+
+fn bare(text: &str) -> &str {
+    let text = text.trim_matches(is_padding);
+    let inside = text.strip_prefix("**").and_then(|text| text.strip_suffix("**"));
+    inside.filter(|inside| !inside.is_empty() && !inside.contains('*')).unwrap_or(text)
 }
 
 fn is_padding(character: char) -> bool {

@@ -82,7 +82,10 @@ impl<'a> Table<'a> {
     /// The words that the names of its files share, or else the first name.
     pub fn title(&self) -> String {
         let first = &self.parts[0].name;
-        let is_shared = |word: &String| self.names().all(|name| words(name).contains(word));
+        let is_shared = |word: &String| {
+            word.contains(char::is_alphabetic)
+                && self.names().all(|name| words(name).contains(word))
+        };
         let shared: Vec<String> = words(first).into_iter().filter(is_shared).collect();
         if self.parts.len() == 1 || shared.is_empty() { first.clone() } else { shared.join(" ") }
     }

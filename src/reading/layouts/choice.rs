@@ -22,6 +22,8 @@ use crate::{Error, Result};
 
 /// Fewer days than this say too little of how daily totals vary.
 const FEWEST_DAYS: usize = 3;
+/// For each variant.
+const FEW_ROWS: usize = 4;
 
 pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     if let [table] = tables
@@ -41,7 +43,7 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     for table in &*tables {
         desk.assign(table, row_numbers(table, desk), Role::Support);
     }
-    desk.shared_ids = keys::shared_ids(tables, desk);
+    desk.shared_ids = keys::shared_ids(tables, desk).unwrap_or_default();
     narrowing::narrow(tables, desk).await?;
     if let [table] = tables {
         counted_ids(table, desk).inspect(|&ids| table.unmark_ids(ids));
@@ -76,7 +78,11 @@ fn row_numbers(table: &Table, desk: &Desk) -> Option<usize> {
 fn counted_ids(table: &Table, desk: &Desk) -> Option<usize> {
     let ids = user::known(table, desk).filter(|_| desk.options.unit.is_none())?;
     let (own, time) = (&table.columns()[ids], clock::column(table, false, desk));
-    let is_count = own.is_whole && own.median >= FEWEST_IN_GROUP && !own.is_just("id");
+    let is_run = own.filled > 2 && own.is_unique && own.max - own.min < 2.0 * own.filled as f64;
+    let has_flags = table.first(|c| c.kind == Kind::Binary && !c.says(words::VARIANT)).is_some();
+    let is_other =
+        is_run || has_flags || own.is_just("id") || audience::column(table, false, desk).is_some();
+    let is_count = own.is_whole && own.median >= FEWEST_IN_GROUP && !is_other;
     let variant = is_count.then(|| variant::ranked(table, Some(ids), None, desk))?.first()?.1;
     roles::is_grid(table, Some(variant), time).then_some(ids)
 }
@@ -174,7 +180,8 @@ async fn of_groups(
     // So few rows, each with labels of its own, are no single users.
     let is_summary = variant.is_some_and(|at| {
         let Column { filled, distinct, .. } = table.columns()[at];
-        is_grid && time.is_none() && (filled as f64) < FEWEST_IN_GROUP * distinct as f64
+        let has_metrics = table.first(|column| column.is_just(words::METRIC)).is_some();
+        is_grid && time.is_none() && (has_metrics || filled <= FEW_ROWS * distinct)
     });
     match users {
         Some(users) => {
@@ -196,7 +203,8 @@ fn without_users(table: &Table) -> Error {
     Error::at(
         "visitors",
         "The file seems to sum up each variant, but no column counts their users. Rates and \
-         averages cannot be tested without that: add a column “users”, in whole numbers.",
+         averages cannot be tested without that: add a column “users”, in whole numbers. If each \
+         row is one user, say so (unit=).",
     )
 }
 
@@ -205,7 +213,7 @@ fn has_figures(table: &Table, users: usize, axes: [Option<usize>; 2], desk: &Des
     let sides = Side::alone(users);
     let mut figures = figures::of_side(table, &sides[0], &sides, desk);
     figures.retain(|figure| figure.column != users && !axes.contains(&Some(figure.column)));
-    vetting::vet(table, users, &mut figures);
+    vetting::vet(table, users, &mut figures, desk);
     // Two counts of a size, such as orders and buyers, are seldom users and their conversions.
     let (own, is_named) =
         (&table.columns()[users], |c: &Column| c.says(words::USERS) || c.says(words::VISITS));

@@ -5,9 +5,9 @@ use crate::Result;
 use crate::reading::account::Role;
 use crate::reading::desk::Desk;
 use crate::reading::roles::{self, control, variant};
-use crate::reading::summaries::audience::{self, ALIKE};
+use crate::reading::summaries::audience;
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Kind, Row, Table, is_totals_label};
+use crate::tables::{Column, Kind, Table, is_totals_label};
 
 /// The variants' columns, if their headers are the names of variants.
 pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
@@ -40,9 +40,11 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
         true => {
             let are_figures =
                 names.iter().any(|name| name.is_outcome() || name.says(words::VISITS));
-            let are_users = names.iter().any(|name| name.says(words::USERS));
+            let has_users = |&at: &usize| {
+                table.columns()[at].values.iter().any(|label| label.is_just(words::PEOPLE))
+            };
             variant::of_labels(&names) >= if are_figures { 5 } else { 3 }
-                || (!are_figures && !are_users && labels.len() == 1 && are_alike(table, &columns))
+                || (!are_figures && labels.iter().any(has_users))
         }
         false => {
             labels.is_empty()
@@ -55,21 +57,11 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
         .then_some(columns)
 }
 
-/// Whether the figures of a row are close, and those of different rows far apart: two variants
-/// differ less than two metrics do.
-fn are_alike(table: &Table, columns: &[usize]) -> bool {
-    let is_close = |row: Row| {
-        let figures = || columns.iter().map(|&at| row.count(at).unwrap_or(f64::NAN));
-        figures().all(|own| figures().all(|other| own <= ALIKE * other))
-    };
-    let is_wide = |&at: &usize| table.columns()[at].max > 2.0 * ALIKE * table.columns()[at].min;
-    columns.iter().all(is_wide) && table.sample().all(is_close)
-}
-
-/// The columns that are each a day's figures.
+/// The columns that are each a day's figures, if there are no others but their total.
 pub fn days(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
-    Some(desk.free(table, |c| c.is_numeric() && c.is_headed_by_date()))
-        .filter(|days| days.len() > 1)
+    let columns = desk.free(table, |c| c.is_measure() && !is_totals_label(&c.name));
+    let are_days = columns.iter().all(|&at| table.columns()[at].is_headed_by_date());
+    (are_days && columns.len() > 1).then_some(columns)
 }
 
 /// Text, or the yes and the no that head the two rows of a cross table.
@@ -86,24 +78,42 @@ pub fn unpivot(table: &Table, columns: &[usize], role: Role, desk: &mut Desk) ->
     others.retain(|at| {
         !columns.contains(at) && (role == Role::Date || Some(*at) != table.file_column())
     });
+    if role == Role::Variant {
+        drop_remarks(table, &mut others);
+    }
     let is_count = others.iter().any(|&at| is_label(&table.columns()[at]));
-    let stated = |&at: &usize| audience::in_header(&table.columns()[at]);
-    let has_users = is_count && columns.iter().all(|at| stated(at).is_some());
     let names = others.iter().map(|&at| table.columns()[at].name.as_str());
     let headers = [role.label()].into_iter().chain(names).chain(["Value"]);
-    let mut long = Reshaped::new(headers.chain(has_users.then_some("Users")).map(String::from));
+    let mut long = Reshaped::new(headers.map(String::from));
+    let header = |at: usize| {
+        let column = &table.columns()[at];
+        audience::in_header(column).unwrap_or((&column.name, ""))
+    };
+    let lacks_users =
+        |at: usize| !table.columns()[at].values.iter().any(|label| label.is_just(words::USERS));
+    if is_count && matches!(others[..], [labels] if lacks_users(labels)) {
+        for (variant, users) in columns.iter().map(|&at| header(at)).filter(|own| !own.1.is_empty())
+        {
+            long.push([variant, "Users", users].into_iter().map(String::from));
+        }
+    }
     table.scan(|row| {
-        for column in columns.iter().filter(|&&at| !row.is_missing(at)) {
+        if columns.iter().all(|&at| row.is_missing(at)) {
+            return Ok(());
+        }
+        for column in columns {
             let text = row.text(*column);
             let value = match is_count {
-                true if Reshaped::is_marked(text) => Some(text.into()),
-                true => row.count(*column).map(Reshaped::number),
+                true if text.is_empty() || Reshaped::is_marked(text) => Some(text.into()),
+                // Without a row, a figure that could not be read would count as zero.
+                true => Some(row.count(*column).map_or_else(|| "n/a".into(), Reshaped::number)),
+                false if row.is_missing(*column) => None,
                 false => row.number(*column).map(Reshaped::number),
             };
             let Some(value) = value else { continue };
-            let (header, users) = stated(column).unwrap_or((&table.columns()[*column].name, ""));
-            let labels = [header].into_iter().chain(others.iter().map(|&at| row.text(at)));
-            long.push(labels.chain([&*value]).chain(has_users.then_some(users)).map(String::from));
+            let labels =
+                [header(*column).0].into_iter().chain(others.iter().map(|&at| row.text(at)));
+            long.push(labels.map(String::from).chain([value]));
         }
         Ok(())
     })?;
@@ -112,4 +122,15 @@ pub fn unpivot(table: &Table, columns: &[usize], role: Role, desk: &mut Desk) ->
     }
     columns.iter().for_each(|&at| desk.assign(table, at, role));
     Ok(long)
+}
+
+/// Where the metrics' names tell the rows apart, a unit or a note beside them labels nothing.
+fn drop_remarks(table: &Table, axes: &mut Vec<usize>) {
+    let (labels, mut kept): (Vec<usize>, Vec<usize>) =
+        axes.iter().partition(|&&at| is_label(&table.columns()[at]));
+    let named = labels.iter().find(|&&at| table.columns()[at].says(words::METRIC));
+    kept.extend(named.or(labels.first()));
+    if roles::tell_apart(table, &kept) && table.file_column().is_none() {
+        axes.retain(|at| kept.contains(at));
+    }
 }

@@ -2,7 +2,8 @@
 
 use crate::format::quoted;
 use crate::reading::desk::{Desk, column, named};
-use crate::reading::roles::{user, variant};
+use crate::reading::roles::{user, variant, variation};
+use crate::reading::summaries::audience;
 use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Kind, Table};
 use hashbrown::HashSet;
@@ -30,18 +31,15 @@ fn is_dense(table: &Table, column: &Column, gap: f64) -> bool {
 
 /// Where no header names a user: the column of the assignments whose ids the most other tables have
 /// too, and theirs that hold them.
-pub fn shared_ids(tables: &[Table], desk: &Desk) -> Vec<String> {
-    if tables.len() < 2 || tables.iter().any(|table| user::known(table, desk).is_some()) {
-        return Vec::new();
+pub fn shared_ids(tables: &[Table], desk: &Desk) -> Option<Vec<String>> {
+    let is_named =
+        |table: &Table| user::known(table, desk).or(audience::column(table, false, desk)).is_some();
+    if tables.len() < 2 || tables.iter().any(is_named) {
+        return None;
     }
-    let mut likeliest: Vec<&Table> = tables.iter().collect();
-    let points =
-        |table: &Table| variant::ranked(table, None, None, desk).first().map(|best| best.0);
-    likeliest.sort_by_cached_key(|table| Reverse(points(table)));
-    likeliest.into_iter().find_map(|first| shared_by(first, tables, desk)).unwrap_or_default()
-}
-
-fn shared_by(first: &Table, tables: &[Table], desk: &Desk) -> Option<Vec<String>> {
+    let likeliest = |table| Some((*variant::ranked(table, None, None, desk).first()?, table));
+    let ((_, variant), first) =
+        tables.iter().filter_map(likeliest).max_by_key(|found| found.0.0)?;
     let could_be = |c: &Column| {
         let is_code = c.kind == Kind::Text || (c.kind == Kind::Number && c.is_whole);
         is_code && (user::is_identifier(c) || 10 * c.distinct > 9 * c.filled)
@@ -65,6 +63,8 @@ fn shared_by(first: &Table, tables: &[Table], desk: &Desk) -> Option<Vec<String>
         others.filter_map(holder).chain([own.name.clone()]).collect::<Vec<_>>()
     };
     let mut candidates = desk.free(first, could_be);
+    // A product or a city comes with every variant.
+    candidates.retain(|&at| variation(first, at, variant).1 < 0.2);
     // Of a user and their sessions, the user has fewer values.
     candidates.sort_by_key(|&at| Reverse(first.columns()[at].distinct));
     candidates.into_iter().map(names).filter(|names| names.len() > 1).max_by_key(Vec::len)

@@ -13,7 +13,7 @@ use crate::reading::summaries::audience::{FEWEST_IN_GROUP, RECIPIENTS, Side, cou
 use crate::reading::summaries::figures::whole;
 use crate::reading::summaries::shape::Summaries;
 use crate::reading::words::{self, EVERYONE, USERS, Wording};
-use crate::tables::{Column, Groups, Kind, Row, Table, plain_label};
+use crate::tables::{Column, Groups, Kind, Table, plain_label};
 use std::collections::BTreeMap;
 
 const MAX_LABELS: usize = 200;
@@ -120,14 +120,20 @@ impl<'a> Outcomes<'a> {
         let are_flags = table.columns()[outcomes[0]].kind == Kind::Binary;
         let mut labels = Groups::new("outcomes", MAX_LABELS);
         let mut rows: BTreeMap<Vec<String>, (u64, Numbers)> = BTreeMap::new();
-        let (mut spellings, mut unread) = (BTreeMap::new(), Vec::new());
+        let (mut spellings, mut unread, mut gap) = (BTreeMap::new(), Vec::new(), None);
         table.scan(|row| {
             let spelled = |&at: &usize| {
                 let text = row.text(at);
                 spellings.entry((at, plain_label(text))).or_insert_with(|| text.to_owned()).clone()
             };
             let key: Vec<String> = others.iter().map(spelled).collect();
-            let Some(number) = read_number(row, count) else {
+            let number = if row.is_empty(count) {
+                gap.get_or_insert_with(|| [row.text(outcomes[0]), &key[0]].map(quoted));
+                Some(0.0)
+            } else {
+                row.count(count)
+            };
+            let Some(number) = number else {
                 let message = format!(
                     "{} is no count, so its variant’s users cannot be added up.",
                     quoted(row.text(count))
@@ -153,6 +159,9 @@ impl<'a> Outcomes<'a> {
             }
             Ok(())
         })?;
+        if let Some([label, variant]) = gap {
+            desk.warn(format!("An empty count, as of {label} in {variant}, was read as zero."));
+        }
         let mut rows: Vec<_> = rows.into_iter().collect();
         rows.sort_by_key(|(_, (line, _))| *line);
         let mut headers: Vec<String> = match are_flags {
@@ -180,13 +189,9 @@ impl<'a> Outcomes<'a> {
                     .total_cmp(&sums[a])
                     .then(control::by_label(&headers[a]).cmp(&control::by_label(&headers[b])))
             });
-            let is_wanted = |at: usize| {
-                position(desk.options.metrics.as_deref().unwrap_or_default(), &headers[at])
-                    .is_some()
-            };
             let idle = order.iter().position(|&at| headers[at].says(words::NEGATION));
             let idle = idle.or(order.iter().position(|&at| !headers[at].is_outcome())).unwrap_or(0);
-            if !is_wanted(order[idle]) && order.len() > 1 {
+            if !desk.is_wanted(&headers[order[idle]]) && order.len() > 1 {
                 order.remove(idle);
             }
             order.push(headers.len());
@@ -257,8 +262,4 @@ impl<'a> Outcomes<'a> {
         }
         everyone
     }
-}
-
-fn read_number(row: &Row, column: usize) -> Option<f64> {
-    if row.text(column).is_empty() { Some(0.0) } else { row.count(column) }
 }

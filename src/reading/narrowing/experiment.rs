@@ -80,7 +80,9 @@ fn by_name(table: &Table, desk: &Desk) -> Option<usize> {
 
 /// Labels that each have a control, and a treatment that no other has.
 fn by_values(table: &Table, desk: &Desk) -> Option<usize> {
-    let variant = variant::sure(table, user::known(table, desk), desk)?;
+    let labels = desk.free(table, |c| is_label(c) && c.distinct > 1 && !c.is_trait());
+    let variant =
+        (!labels.is_empty()).then(|| variant::sure(table, user::known(table, desk), desk))??;
     let has_own_variants = |&at: &usize| {
         let pairs: HashSet<_> =
             table.sample().map(|row| (row.text(at), row.text(variant))).collect();
@@ -93,7 +95,6 @@ fn by_values(table: &Table, desk: &Desk) -> Option<usize> {
             own().any(is_control) && own().any(|name| homes[name] == 1 && !is_control(name))
         })
     };
-    let fewer = 2..table.columns()[variant].distinct;
-    let could_be = |c: &Column| is_label(c) && fewer.contains(&c.distinct) && !c.is_trait();
-    desk.free(table, could_be).into_iter().find(has_own_variants)
+    let has_fewer = |at: &usize| table.columns()[*at].distinct < table.columns()[variant].distinct;
+    labels.into_iter().filter(has_fewer).find(has_own_variants)
 }

@@ -5,8 +5,8 @@ use crate::Result;
 use crate::reading::desk::Desk;
 use crate::reading::summaries::audience;
 use crate::reading::summaries::figures::{self, Holds, RATE};
-use crate::reading::words::{CONVERSIONS, METRIC, Wording};
-use crate::tables::{Column, Filter, Table};
+use crate::reading::words::{METRIC, Wording};
+use crate::tables::{Column, Filter, Row, Table};
 use std::collections::BTreeSet;
 
 pub async fn narrow(table: &mut Table<'_>, desk: &Desk<'_>) -> Result<()> {
@@ -32,11 +32,14 @@ fn averages(table: &Table, metric: usize, desk: &Desk) -> Option<BTreeSet<String
         (is_mixed(&table.columns()[value.column]) && !has_spread).then_some(())?;
         columns.push(value.column);
     }
-    let large = table.sample().filter(|row| columns.iter().any(|&at| row.number(at) > Some(1.0)));
-    let labels: BTreeSet<String> = large.map(|row| row.text(metric).into()).collect();
-    // A rate above 1 shows that the small values may be in percent too.
-    let is_rate =
-        |label: &String| label.says(RATE) || label.says(CONVERSIONS) || label.contains('%');
-    (labels.len() < table.columns()[metric].distinct && !labels.iter().any(is_rate))
-        .then_some(labels)
+    let is_over = |row: &Row, bound| columns.iter().any(|&at| row.number(at) > Some(bound));
+    let large = || table.sample().filter(|row| is_over(row, 1.0));
+    // Any other could be a rate in percent, and the small values with it.
+    let is_average = |row: Row| {
+        let label = row.text(metric);
+        let is_named = label.is_amount() || label.says("days count length");
+        is_over(&row, 100.0) || (is_named && !label.says(RATE) && !label.contains('%'))
+    };
+    let labels: BTreeSet<String> = large().map(|row| row.text(metric).into()).collect();
+    (labels.len() < table.columns()[metric].distinct && large().all(is_average)).then_some(labels)
 }

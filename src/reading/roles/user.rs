@@ -55,13 +55,15 @@ pub fn by_values(table: &Table, variant: Option<usize>, desk: &Desk) -> Option<u
     places.chain(others).find(keeps_to_one)
 }
 
-/// Of the columns of ids that come several times each, that with the fewest.
+/// In a log without measures, the ids that come several times each; of several, the fewest.
 pub fn recurring_ids(table: &Table) -> Option<usize> {
     let fits = |c: &Column| {
         let has_digits = c.values.iter().all(|value| value.contains(char::is_numeric));
         is_identifier(c) && has_digits && c.distinct > 50 && 5 * c.distinct < 4 * c.filled
     };
-    table.all(fits).into_iter().min_by_key(|&at| table.columns()[at].distinct)
+    let has_measures = table.first(|c| c.is_measure() && (c.kind == Kind::Binary || !c.is_whole));
+    let ids = table.all(fits).into_iter().min_by_key(|&at| table.columns()[at].distinct);
+    ids.filter(|_| has_measures.is_none())
 }
 
 /// Whether the "ids" only count the rows of each variant's file. If so they are set aside.

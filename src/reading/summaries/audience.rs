@@ -3,7 +3,7 @@
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named, plainly};
-use crate::reading::roles::{user, variant};
+use crate::reading::roles::{self, user, variant};
 use crate::reading::words::{
     CONVERSIONS, FILLERS, NEGATION, PEOPLE, RUNNING, TIME, USERS, VARIANT, VISITS, Wording,
 };
@@ -16,7 +16,7 @@ pub const RECIPIENTS: &str = "recipients sent sends delivered trials reach";
 pub const FEWEST_IN_GROUP: f64 = 20.0;
 const FEW_ROWS: usize = 100;
 /// The same figure of two evenly split variants is seldom more than this many times the other.
-pub const ALIKE: f64 = 1.5;
+const ALIKE: f64 = 1.5;
 
 /// A column of users. Where variants stand side by side, `mark` has the words that set this one's
 /// headers apart: `count_c`, "Visitors B".
@@ -107,7 +107,10 @@ fn parallel(table: &Table, is_last: bool, desk: &Desk) -> Option<Vec<Side>> {
     let sides: Vec<Side> = marks.iter().map(side).collect::<Option<_>>()?;
     // Variants have about as many users as each other, which two figures seldom do.
     let users = || sides.iter().map(|side| table.columns()[side.users].mean);
-    let are_alike = users().all(|own| users().all(|other| own < ALIKE * other))
+    let is_daily = table.first(|c| c.kind == Kind::Date && c.is_unique).is_some();
+    let are_alike = is_daily
+        && table.first(roles::is_label).is_none()
+        && users().all(|own| users().all(|other| own < ALIKE * other))
         && marks.iter().all(|mark| own(mark).len() * marks.len() == columns.len());
     (are_alike || variant::of_labels(&marks) >= 4).then_some(sides)
 }
@@ -140,8 +143,8 @@ fn counts(table: &Table, list: &str, desk: &Desk) -> Vec<usize> {
 
 /// The variant and its users, of a header such as “Control (n = 1,000)”.
 pub fn in_header(column: &Column) -> Option<(&str, &str)> {
-    let (start, users) = column.name.trim_end_matches([')', ']']).split_once('=')?;
-    let variant = start.trim_end().strip_suffix(['n', 'N'])?.strip_suffix(['(', '[', ' '])?;
+    let (start, users) = column.name.trim_end_matches([')', ']', '）']).split_once(['=', '＝'])?;
+    let variant = start.trim_end().strip_suffix(['n', 'N'])?.strip_suffix(['(', '[', '（', ' '])?;
     Some((variant.trim_end_matches([' ', ',']), users.trim()))
 }
 

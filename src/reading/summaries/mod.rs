@@ -2,6 +2,7 @@
 
 pub mod assembly;
 pub mod audience;
+mod cautions;
 pub mod figures;
 pub mod grid;
 pub mod matrix;

@@ -9,9 +9,9 @@ use crate::reading::roles::{self, clock::WEEKDAYS};
 use crate::reading::summaries::audience::Side;
 use crate::reading::summaries::figures;
 use crate::reading::summaries::measure::{self, Measure};
-use crate::reading::summaries::vetting;
+use crate::reading::summaries::{cautions, vetting};
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Table};
+use crate::tables::{Column, Kind, Table};
 use crate::{Error, Result};
 
 pub struct Summaries<'a> {
@@ -87,7 +87,7 @@ impl<'a> Summaries<'a> {
         let reasons = if self.is_trusted {
             Vec::new()
         } else {
-            vetting::vet(self.table, side.users, &mut figures)
+            vetting::vet(self.table, side.users, &mut figures, desk)
         };
         let measures = measure::measures(figures, is_long, self.table);
         let users = &self.table.columns()[side.users];
@@ -96,14 +96,27 @@ impl<'a> Summaries<'a> {
             return Err(Error::general(match reasons.first() {
                 Some(reason) => reason.clone() + if users.says(words::PEOPLE) { "" } else { hint },
                 None => format!(
-                    "Beside {}, a column of conversions or of averages is needed. Give a row for \
-                     each variant, with columns such as “users” and “conversions”.",
-                    quoted(&users.name)
+                    "Beside {}, a column of conversions or of averages is needed. {}",
+                    quoted(&users.name),
+                    self.remedy()
                 ),
             }));
         }
         reasons.into_iter().for_each(|reason| desk.warn(reason + " It was left out."));
         Ok(measures)
+    }
+
+    /// In a table of two rows, one bad cell makes its column text.
+    fn remedy(&self) -> String {
+        let mut others = self.table.all(|column| column.kind == Kind::Text);
+        others.retain(|&at| Some(at) != self.variant);
+        let spoilt = others.into_iter().map(|at| &self.table.columns()[at]).find_map(|column| {
+            let [cell, name] = [column.stray_text()?, &column.name].map(quoted);
+            Some(format!("{cell} in {name} is not a number."))
+        });
+        spoilt.unwrap_or_else(|| {
+            "Give a row for each variant, with columns such as “users” and “conversions”.".into()
+        })
     }
 
     pub fn take(
@@ -146,7 +159,7 @@ impl<'a> Summaries<'a> {
             }
         }
         if !self.is_trusted {
-            vetting::caution(
+            cautions::warn(
                 self.table,
                 self.sides[0].users,
                 &read[..if labels.len() > 1 { 1 } else { read.len() }],

@@ -1,7 +1,6 @@
 //! Rows of a file of summaries that sum up other rows, and would count their users twice.
 
 use crate::format::quoted;
-use crate::reading::roles::control;
 use crate::reading::words::{COVARIATE, Wording};
 use crate::tables::{Column, Filter, Kind, Table, is_totals_label, words};
 use crate::{Error, Result};
@@ -45,8 +44,6 @@ struct Evidence {
     /// Those of them in which it is the sum in a way that chance does not explain, or nearly so.
     sure_sums: usize,
     near_sums: usize,
-    /// Those in which another row has just half its users.
-    halved: usize,
     is_gap: bool,
 }
 
@@ -101,14 +98,12 @@ fn filters(
     }
     let is_total = |label: &str, seen: &Evidence| {
         let mostly = |times: usize| 2 * times > seen.telling;
-        // A control may well be as large as two treatments.
-        let is_of_others = seen.halved == 0 && !control::is_hinted(label);
         // A variant may be called "All features", and a plan "All access".
         let by_size = match is_axis {
             true => {
                 (is_whole(label) && mostly(seen.near_sums))
                     || FOOTERS.contains(&label)
-                    || (mostly(seen.sure_sums) && is_of_others)
+                    || (mostly(seen.sure_sums) && label.says("vs versus minus"))
             }
             false => {
                 (is_whole(label) && 2 * seen.outnumbered <= seen.families)
@@ -160,7 +155,8 @@ fn weigh(lines: &[Line], place: usize) -> (usize, HashMap<&str, Evidence>) {
     families.retain(|_, family| family.len() > 1);
     for family in families.values() {
         let all = [0, 1].map(|at| family.iter().map(|line| line.counts[at]).sum::<f64>());
-        let most = family.iter().map(|line| line.counts[0]).fold(0.0, f64::max);
+        let parts = family.iter().filter(|line| !is_whole(&line.labels[place]));
+        let most = parts.map(|line| line.counts[0]).fold(0.0, f64::max);
         for line in family {
             let (own, rest) = (line.counts, [0, 1].map(|at| all[at] - line.counts[at]));
             let is_telling = family.len() > 2 && own[0] > 0.0;
@@ -174,16 +170,15 @@ fn weigh(lines: &[Line], place: usize) -> (usize, HashMap<&str, Evidence>) {
             seen.outnumbered += usize::from(own[0] < most);
             seen.telling += usize::from(is_telling);
             seen.sure_sums += usize::from(is_telling && is_sure);
-            seen.halved += usize::from(family.iter().any(|line| 2.0 * line.counts[0] == own[0]));
             seen.near_sums += usize::from(is_telling && is_near);
         }
     }
     (families.len(), evidence)
 }
 
-/// "Everyone", "All traffic" or "All devices".
+/// "Everyone", "All traffic" or "All devices, bots included".
 fn is_whole(label: &str) -> bool {
-    match &words(label)[..] {
+    match &words(label.split(',').next().unwrap_or(label))[..] {
         [word] => WHOLES.contains(&word.as_str()),
         [all, noun] if all == "all" => {
             let is_plural = noun.ends_with('s') && !noun.ends_with("ss") && noun != "others";

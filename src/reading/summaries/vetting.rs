@@ -1,33 +1,34 @@
-//! Sets aside the figures of a summary that would give a wrong verdict, and warns of doubtful ones.
+//! Sets aside the figures of a summary that would give a wrong verdict.
 
-use super::figures::{Figure, Holds, is_bare_percent, is_share_of_users};
-use super::measure::Measure;
+use super::figures::{Figure, Holds, RATE, is_share_of_users};
 use crate::format::quoted;
 use crate::reading::desk::Desk;
 use crate::reading::words::{
-    CONVERSIONS, DEEDS, FILLERS, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
+    CONVERSIONS, DEEDS, FILLERS, MAIN, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
 };
 use crate::tables::{Column, Row, Table};
 
 /// Bounds the pairs of columns that are tried.
 const COLUMNS_TRIED: usize = 20;
 /// Those who did a deed, and the words for its instances.
-const DOERS: [(&str, &str); 4] = [
+pub const DOERS: [(&str, &str); 4] = [
     ("purchasers buyers payers customers", "purchases orders transactions"),
     ("clickers", "clicks"),
     ("openers", "opens"),
     ("converters", "conversions"),
 ];
-const EVENTS: &str = "order purchase transaction cart session visit buyer payer";
+pub const EVENTS: &str = "order purchase transaction cart session visit buyer payer";
 pub const GIVE_SPREAD: &str = "average and standard deviation, as in “revenue mean” and “revenue \
                                sd”, or a row for each user.";
 
 /// Keeps the figures that can be tested, and returns why the others cannot.
-pub fn vet(table: &Table, users: usize, figures: &mut Vec<Figure>) -> Vec<String> {
+pub fn vet(table: &Table, users: usize, figures: &mut Vec<Figure>, desk: &Desk) -> Vec<String> {
     let mut reasons = Vec::new();
     let all = figures.clone();
     figures.retain(|figure| {
-        let reason = objection(table, users, figure, &all);
+        let is_wanted = desk.is_wanted(&figure.metric);
+        let reason = objection(table, users, figure, &all)
+            .or_else(|| redundancy(table, users, figure, &all).filter(|_| !is_wanted));
         reasons.extend(reason.clone());
         reason.is_none()
     });
@@ -56,8 +57,6 @@ pub fn vet(table: &Table, users: usize, figures: &mut Vec<Figure>) -> Vec<String
 }
 
 fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Option<String> {
-    let is_traffic = || is_traffic_share(table, [figure.column, users]);
-    let complements = |other: &Figure| add_up(table, [figure.column, other.column, users]);
     let (column, users) = (&table.columns()[figure.column], &table.columns()[users]);
     let has_spread = all.iter().any(|other| {
         matches!(other.holds, Holds::Sd | Holds::Variance | Holds::StandardError)
@@ -90,16 +89,9 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     let is_out_of_step = column.says(RUNNING) != users.says(RUNNING)
         && (column.says("daily") || users.says("daily") || has_twin(RUNNING));
     let is_amount = column.is_amount() || figure.subject.is_amount() && !column.says(PEOPLE);
-    let idleness = |c: &Column| {
-        (
-            c.says(NEGATION) || c.is_just("0 false"),
-            !c.is_outcome() && !c.is_just("1 true yes"),
-            c.mean,
-        )
-    };
     let is_opposite = |other: &Figure| {
         (column.says(NEGATION) && other.subject == figure.subject.without(&[NEGATION]))
-            || (idleness(column) > idleness(&table.columns()[other.column]) && complements(other))
+            || (column.is_just("0 false no") && other.subject.is_just("1 true yes"))
     };
 
     let why = if let Some(own) = own_users(table, users, figure, all) {
@@ -108,7 +100,7 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
             false => format!("goes with {}, and not with", quoted(&own.name)),
         };
         format!("{what} {}. Give those users rows of their own.", quoted(&users.name))
-    } else if is_share && (column.is_setting(is_count && column.is_whole) || is_traffic()) {
+    } else if is_share && column.is_setting(is_count && column.is_whole) {
         "describes the test, and not what its users did.".into()
     } else if is_count && (column.is_money() || !could_count) {
         format!(
@@ -137,6 +129,32 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     } else if is_out_of_step {
         let (name, users) = (quoted(&column.name), quoted(&users.name));
         return Some(format!("Of {name} and {users}, only one is a running total."));
+    } else {
+        return None;
+    };
+    Some(format!("{} {why}", quoted(&column.name)))
+}
+
+/// Why the figure's values follow from those beside it, if they do.
+fn redundancy(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Option<String> {
+    let (at, column) = (figure.column, &table.columns()[figure.column]);
+    let everyone: f64 = table.sample().filter_map(|row| row.count(users)).sum();
+    let is_share =
+        |row: Row| row.count(users).and_then(|own| agrees(&row, at, own / everyone)) == Some(true);
+    let could_be_share =
+        !column.is_whole && column.distinct > 1 && !column.is_outcome() && !column.says(RATE);
+    let is_rest_of = |other: &Figure| {
+        let counts = |row: Row| [at, other.column, users].map(|at| row.count(at));
+        table.columns()[other.column].says(MAIN)
+            && table
+                .sample()
+                .map(counts)
+                .all(|row| matches!(row, [Some(a), Some(b), Some(c)] if a + b == c))
+    };
+    let why = if could_be_share && table.sample().all(is_share) {
+        "is each row’s share of the users."
+    } else if !column.says(MAIN) && all.iter().any(is_rest_of) {
+        "counts the rest of the users."
     } else {
         return None;
     };
@@ -209,22 +227,6 @@ fn is_quotient(table: &Table, [rate, count, whole]: [usize; 3]) -> bool {
     verdicts.next() == Some(true) && verdicts.all(|agrees| agrees)
 }
 
-/// Whether the first column is each row's share of the users in the second.
-fn is_traffic_share(table: &Table, [share, users]: [usize; 2]) -> bool {
-    let all: f64 = table.sample().filter_map(|row| row.count(users)).sum();
-    let is_share = |row: Row| agrees(&row, share, row.count(users)? / all);
-    let column = &table.columns()[share];
-    !column.is_whole
-        && !column.is_outcome()
-        && table.sample().all(|row| is_share(row) == Some(true))
-}
-
-/// Whether the first two columns add up to the third in every row.
-fn add_up(table: &Table, columns: [usize; 3]) -> bool {
-    let counts = |row: Row| columns.map(|at| row.count(at));
-    table.sample().map(counts).all(|row| matches!(row, [Some(a), Some(b), Some(c)] if a + b == c))
-}
-
 /// As a fraction or in percent, to the rate's last digit.
 fn agrees(row: &Row, rate: usize, quotient: f64) -> Option<bool> {
     let (text, value) = (row.text(rate), row.number(rate)?);
@@ -234,48 +236,4 @@ fn agrees(row: &Row, rate: usize, quotient: f64) -> Option<bool> {
     // A spreadsheet writes 10.00% as 0.1, which is not 0.14 rounded.
     let is_near = |exact: f64| (exact - value).abs() <= (0.51 * step).min(0.1 * exact);
     Some(is_near(quotient) || is_near(100.0 * quotient))
-}
-
-/// Warns of the metrics that were taken on trust.
-pub fn caution(table: &Table, users: usize, read: &[&Measure], desk: &mut Desk) {
-    let mut warn = |holds: Holds, is_doubtful: &dyn Fn(&Column) -> bool, lead: &str, rest: &str| {
-        let values = read.iter().filter_map(|measure| measure.figures.first());
-        let columns = values.filter(|f| f.holds == holds).map(|f| &table.columns()[f.column]);
-        desk.warn_of(columns.filter(|c| is_doubtful(c)).map(|column| &column.name), lead, rest);
-    };
-    // "Total clicks" is a deed too, but counts each time that it was done.
-    let counts_users = |column: &Column| {
-        column.says(PEOPLE)
-            || DOERS.iter().any(|(who, _)| column.says(who))
-            || (column.says(DEEDS) && !column.says("total"))
-    };
-    warn(
-        Holds::Count,
-        &|column| !counts_users(column),
-        "Read as counts of users:",
-        "If that is money, or one user can count twice, the result is wrong: give an average and \
-         its standard deviation instead.",
-    );
-    warn(
-        Holds::Rate,
-        &|column| {
-            let is_step = column.says("to") && !column.says("add added user visitor");
-            is_step || !(column.says(DEEDS) || column.says("rate cr cvr ctr"))
-        },
-        "Read as shares of all users:",
-        "If that is a share of something else, the result is wrong: give counts of users instead.",
-    );
-    warn(Holds::Rate, &is_bare_percent, "Read in percent, as it has values above 1:", "");
-    warn(
-        Holds::Mean,
-        &|c| c.says("basket") || c.has_phrase(EVENTS, "value amount total size duration length"),
-        "Read as averages over all users:",
-        "If that is per order or per session, the result is wrong: give rows with a user id instead.",
-    );
-    warn(
-        Holds::Count,
-        &|column| column.says(RUNNING) && !table.columns()[users].says(RUNNING),
-        "Read as running totals, like the users:",
-        "If the users are each day's own, the result is wrong: give their running total.",
-    );
 }

@@ -9,7 +9,7 @@ use crate::experiment::recipe::Per;
 use crate::format::count;
 use crate::reading::desk::MAX_VARIANTS;
 use crate::reading::roles::clock::Clock;
-use crate::reading::words::{EVERYONE, Wording};
+use crate::reading::words::Wording;
 use crate::tables::{Groups, Units};
 use crate::{Error, Result};
 use hashbrown::HashMap;
@@ -174,7 +174,7 @@ impl Ledger {
         dropped
     }
 
-    /// A kind of event that every user had, some more often than others, is counted.
+    /// A deed that every user did, some more often than others, is counted.
     pub fn count_universal_events(&mut self) {
         let assigned = self.users.iter().zip(self.records.chunks_exact(self.slots));
         let assigned = assigned.filter(|(user, _)| user.variant < UNASSIGNED);
@@ -183,7 +183,7 @@ impl Ledger {
             let mut times = assigned.clone().map(|(_, sums)| sums[slot]);
             if (quantity.reads, quantity.per) == (Reads::Presence, None)
                 && quantity.denominator.is_none()
-                && !quantity.name.says(EVERYONE)
+                && quantity.name.is_outcome()
                 && times.clone().all(|times| times > 0.0)
                 && times.next().is_some_and(|first| times.any(|times| times != first))
             {

@@ -39,10 +39,15 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
     };
     let mut offers: Vec<_> = kinds(sheet).into_iter().map(of_kind).collect();
     if sheet.is_of_deeds && !sheet.has_deeds_by_kind() {
-        let name = Some(table.title()).filter(|name| !name.is_empty()).unwrap_or("Any row".into());
+        // A key may call it by any of its files.
+        let named = table.names().find(|name| desk.is_wanted(name));
+        let name = named.map_or_else(|| table.title(), String::from);
+        let name = if name.is_empty() { "Any row".into() } else { name };
         let is_taken = desk::column(table, &name).or(desk::position(&sheet.kinds, &name)).is_some();
         let name = if is_taken { format!("Any {name}") } else { name };
-        let has_flag = table.first(|c| c.kind == Kind::Binary && c.is_outcome()).is_some();
+        let has_flag = table
+            .first(|c| c.kind == Kind::Binary && c.is_outcome() && !c.says(words::UNSOLD))
+            .is_some();
         offers.insert(0, (Quantity { name, ..base.clone() }, !has_flag));
     }
     let features = features(table, &columns);
@@ -80,9 +85,7 @@ fn features(table: &Table, columns: &[usize]) -> Vec<usize> {
     };
     let series: Vec<(&str, u8)> = columns.iter().filter_map(letter).collect();
     let is_feature = |(stem, _): (&str, u8)| {
-        // D1 or W2 is a day or a week of retention.
-        let is_bare = stem.len() == 1 && !stem.says("d w m q") || stem.is_just("feature var");
-        is_bare && (1..=3).all(|number| series.contains(&(stem, number)))
+        stem.is_just("v x f feature var") && (1..=3).all(|number| series.contains(&(stem, number)))
     };
     let has_outcome = columns.iter().any(|&at| table.columns()[at].is_outcome());
     columns.iter().copied().filter(|at| has_outcome && letter(at).is_some_and(is_feature)).collect()

@@ -160,5 +160,50 @@ fn parts_of_one_file_give_it_the_name_that_they_share() {
     let assigned = people("user_id,variant", |p| format!("{},{}", p.id, p.arm("A", "B")));
     let files =
         vec![("orders_may.csv", orders(0)), ("orders_june.csv", orders(1)), ("ab.csv", assigned)];
+    let by_first = reading("readout?metrics=orders_may", &files).experiment.unwrap();
+    assert_eq!(outline(&by_first), "A 1000, B 1000; orders_may 0.1 0.14");
     assert_read(vec![(files, "orders 0.1 0.14")]);
+}
+
+#[test]
+fn a_row_without_an_id_is_not_of_the_user_above_it() {
+    let assigned = people("user_id,variant", |p| format!("u{},{}", p.id, p.arm("A", "B")));
+    let orders = people("user_id,order_id,amount,refunded", |p| {
+        format!("u{0},o{0},50,{1}\n,guest{0},900,0\n", p.id, p.id % 2).repeat(p.converted.into())
+    });
+    let files = vec![("orders.csv", orders), ("ab.csv", assigned)];
+    assert_read(vec![(files, "orders 0.1 0.14; amount 5 7")]);
+}
+
+#[test]
+fn an_id_that_comes_with_every_variant_is_not_the_user() {
+    let product = |p: Person| 100 + p.noise(1, 90);
+    let shown = people("session_id,variant,product_id", |p| {
+        format!("s{},{},p{}", p.id, p.arm("A", "B"), product(p))
+    });
+    let orders = people("session_id,product_id,revenue", |p| {
+        format!("s{},p{},50\n", p.id, product(p)).repeat(p.converted.into())
+    });
+    let names = String::from_iter((100..190).map(|at| format!("p{at},Product {at}\n")));
+    let files = vec![
+        ("shown.csv", shown),
+        ("orders.csv", orders),
+        ("products.csv", format!("product_id,name\n{names}")),
+    ];
+    assert_read(vec![(files, "A 1000, B 1000; revenue 5 7")]);
+}
+
+#[test]
+fn a_few_users_with_labels_of_their_own_are_still_users() {
+    let rows = (0..12).map(|at| {
+        format!(
+            "{},{},{},{}\n",
+            1001 + 7 * at,
+            ["A", "B"][at % 2],
+            ["US", "DE", "FR", "SE", "FI", "PL"][at / 2],
+            at % 3 % 2
+        )
+    });
+    let file = format!("user_id,variant,country,converted\n{}", String::from_iter(rows));
+    assert_read(vec![(one(file), "A 6, B 6")]);
 }
