@@ -22,7 +22,7 @@ pub const OUTCOME: &str = "outcome result* status response ergebnis résultat р
 pub const COVARIATE: &str = "device platform browser os country region market segment gerät land \
     país pais pays dispositivo plataforma страна устройство";
 /// These describe users, or place a row in time or in a list.
-pub const TRAIT: &str = "age ageof* gender sex city state zip* postcode channel source medium \
+pub const TRAIT: &str = "age ageof* gender sex city state zip* postcode plz latitude longitude channel source medium \
     language locale location tenure app tier category weekday dow hour month year quarter alter \
     geschlecht edad idade género sexo sexe âge возраст пол город età yaş umur usia 年龄 年齢 性别";
 pub const TIME: &str = "time date day week period look t tag woche día dia jour semana semaine \

@@ -59,7 +59,22 @@ pub const DECIMAL_COMMA: usize = 1;
 const LARGEST: f64 = 1e50;
 
 const MISSING: &[&str] = &[
-    "na", "n/a", "n.a.", "null", "(null)", "nan", "nat", "<na>", "#n/a", "\\n", "-", "--", "–", "—",
+    "na",
+    "n/a",
+    "n.a.",
+    "null",
+    "(null)",
+    "nan",
+    "nat",
+    "<na>",
+    "#n/a",
+    "\\n",
+    "-",
+    "--",
+    "–",
+    "—",
+    "undefined",
+    "(not set)",
 ];
 const YES: &str = "true yes y t wahr ja vrai oui verdadero sí si sì sim verdadeiro vero waar tak \
                    evet да истина 是 はい 예";
@@ -80,7 +95,7 @@ pub fn is_missing(text: &str) -> bool {
     match text.as_bytes() {
         [] => true,
         [.., b'0'..=b'9'] => false,
-        bytes => bytes.len() <= 6 && is_one_of(text, MISSING),
+        bytes => bytes.len() <= 9 && is_one_of(text, MISSING),
     }
 }
 
@@ -130,14 +145,14 @@ pub fn boolean(text: &str) -> Option<f64> {
     [NO, YES].iter().position(|words| words.split(' ').any(|word| word == text)).map(|at| at as f64)
 }
 
-/// Reads `12`, `1.234,5`, `1 234`, `$4.50`, `(4.50)`, `80%`, `1e4` and `TRUE`.
+/// Reads `12`, `1.234,5`, `1 234`, `$4.50`, `(4.50)`, `80%`, `1e4`, `0:02:30` and `TRUE`.
 #[inline]
 pub fn number(text: &str) -> Reading {
     plain(text).unwrap_or_else(|| decorated(text))
 }
 
 fn decorated(text: &str) -> Reading {
-    if let Some(value) = boolean(text) {
+    if let Some(value) = boolean(text).or_else(|| seconds(text)) {
         return Reading::Sure(value);
     }
     if text.chars().any(|character| narrow(character) != character) {
@@ -157,6 +172,15 @@ fn decorated(text: &str) -> Reading {
     } else {
         under('.').map_or(Reading::Unreadable, Reading::Sure)
     }
+}
+
+/// Of hours, minutes and seconds.
+pub fn seconds(text: &str) -> Option<f64> {
+    let (hours, rest) = text.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':')?;
+    let [hours, minutes] = [hours, minutes].map(|part| part.parse::<u16>().ok().map(f64::from));
+    let seconds = plain(seconds)?.any().filter(|seconds| (0.0..60.0).contains(seconds))?;
+    Some(3600.0 * hours? + 60.0 * minutes.filter(|minutes| *minutes < 60.0)? + seconds)
 }
 
 /// A bare number under a header that says "%": in percent, or a fraction as a spreadsheet stores it.

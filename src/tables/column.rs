@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
 const VALUES_KEPT: usize = 50;
+const HOUR: f64 = 3600.0;
 const ID_WORDS: &[&str] = &["id", "uid", "uuid", "guid", "key", "hash", "index"];
 const UNIT_WORDS: &[&str] = &[
     "user",
@@ -120,9 +121,14 @@ impl Column {
         // Row after row, “1 (50%)” names a variant and counts nothing.
         let are_remarked = 4 * self.distinct < self.filled
             && self.values.iter().all(|text| cell::without_remark(text) != text);
+        // Durations bunch near zero, or pass a day, and times of day do neither.
+        let are_times = self.values.first().is_some_and(|text| cell::seconds(text).is_some())
+            && (self.median > HOUR || self.distinct < 3)
+            && self.max < 24.0 * HOUR
+            && !self.has_word(&["duration", "spent", "length"]);
         if cells.is_empty() {
             Kind::Empty
-        } else if are_labels || are_remarked || !mostly(cell::number) {
+        } else if are_labels || are_remarked || are_times || !mostly(cell::number) {
             if mostly(date::spelled) { Kind::Date } else { Kind::Text }
         } else if numbers.iter().all(|&value| value == 0.0 || value == 1.0) {
             Kind::Binary
@@ -146,6 +152,8 @@ impl Column {
             && self.distinct <= VALUES_KEPT
             && !self.is_unique;
         self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
+            || (self.kind == Kind::Number && self.words.last().is_some_and(|last| last == "code"))
+            || ["invoiceno", "orderno", "ordernr"].contains(&whole.as_str())
             || self.words.first().is_some_and(|first| first == "id")
             || (UNIT_WORDS.contains(&owner) && !is_trait)
             || (owner != whole
@@ -157,7 +165,8 @@ impl Column {
     }
 
     fn has_id_values(&self, distinct: &[&str], numbers: &[f64]) -> bool {
-        let has_leading_zero = |text: &&str| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        let has_leading_zero =
+            |text: &&str| matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) && !text.contains(':');
         let counts_rows = || numbers.windows(2).take(100).all(|pair| pair[1] == pair[0] + 1.0);
         match self.kind {
             Kind::Text => self.distinct > VALUES_KEPT,
@@ -220,6 +229,10 @@ impl Column {
         &self.words
     }
 
+    pub fn has_all(&self, words: &[String]) -> bool {
+        words.iter().all(|word| self.words.contains(word))
+    }
+
     /// Whether a word of the header is one of `words`, which are in lower case.
     pub fn has_word(&self, words: &[&str]) -> bool {
         self.words.iter().any(|word| words.contains(&word.as_str()))
@@ -250,12 +263,16 @@ pub fn normalised(name: &str) -> String {
         .collect()
 }
 
-/// `LocationID` → location, id.
+/// `LocationID` → location, id; `点击UV` → 点击, uv.
 pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for character in name.chars().map(cell::narrow) {
-        if character.is_uppercase() && previous.is_lowercase() {
+        let is_other_script = |a: char, b: char| a >= '\u{3040}' && b.is_ascii_alphabetic();
+        if character.is_uppercase() && previous.is_lowercase()
+            || is_other_script(character, previous)
+            || is_other_script(previous, character)
+        {
             spaced.push(' ');
         }
         spaced.push(if character.is_alphanumeric() { character } else { ' ' });

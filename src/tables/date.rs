@@ -48,13 +48,18 @@ pub(super) fn from_calendar(year: u32, month: u32, day: u32) -> Option<f64> {
     Some(f64::from(date.num_days_from_ce() - EPOCH))
 }
 
-/// A date written as one number: 20260304, Unix time, or a spreadsheet's count of days.
+/// A date written as one number: 20260304, 20260304093000, Unix time, or a spreadsheet's count of days.
 pub(super) fn from_number(value: f64) -> Option<f64> {
     match value {
         36_526.0..55_000.0 => Some(value - SPREADSHEET_EPOCH),
         19_700_101.0..21_000_101.0 if value.fract() == 0.0 => {
             let digits = value as u32;
             from_calendar(digits / 10_000, digits / 100 % 100, digits % 100)
+        }
+        19_700_101e6..21_000_101e6 => {
+            let (day, time) = ((value / 1e6).floor(), (value % 1e6) as u32);
+            let time = format!("{}:{}:{}", time / 10_000, time / 100 % 100, time % 100);
+            Some(from_number(day)? + time_of_day(&time)?)
         }
         _ => [1.0, 1e3, 1e6, 1e9]
             .into_iter()

@@ -8,7 +8,8 @@ use crate::{Error, Result};
 use hashbrown::HashMap;
 
 /// 96 bits of an id's hash. Among ten million ids, two share them with a chance of 1e-15. Ids are
-/// text, so 007 and 7 are two users. But 7.0 is 7, as a column with gaps is written by pandas.
+/// text, so 007 and 7 are two users. But 7.0 is 7, as a column with gaps is written by pandas, and
+/// an email address is the same in any case.
 #[derive(Clone, Copy)]
 pub struct Id {
     pub(super) hash: u64,
@@ -18,7 +19,13 @@ pub struct Id {
 impl Id {
     #[inline]
     pub fn of(text: &str) -> Self {
-        fingerprint(text.strip_suffix(".0").unwrap_or(text).as_bytes())
+        match text.as_bytes() {
+            [digits @ .., b'.', b'0'] => fingerprint(digits),
+            [rest @ .., b'A'..=u8::MAX] if rest.contains(&b'@') => {
+                fingerprint(text.to_lowercase().as_bytes())
+            }
+            bytes => fingerprint(bytes),
+        }
     }
 
     pub fn hash(self) -> u64 {

@@ -4,7 +4,9 @@ use super::orders::Visitors;
 use super::outcomes::{self, Outcomes};
 use super::scenarios::Scenarios;
 use super::summaries;
-use super::{columns, fractions, joined, keys, log, pairs, query, traffic, users, z_values};
+use super::{
+    columns, fractions, frequencies, joined, keys, log, pairs, query, traffic, users, z_values,
+};
 use crate::experiment::Experiment;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
@@ -58,6 +60,13 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     {
         thirds.into_iter().for_each(|table| joined::leave_out(table, desk));
         return visitors.read(orders, desk).await;
+    }
+    if let [a, b] = &*tables {
+        for (counts, orders) in [(a, b), (b, a)] {
+            if let Some(visitors) = Visitors::side_by_side(counts, orders, desk) {
+                return visitors.read(orders, desk).await;
+            }
+        }
     }
     joined::read(tables, desk).await
 }
@@ -148,6 +157,11 @@ async fn of_groups(
     let is_once = variant.is_some_and(|at| table.columns()[at].is_unique);
     let is_per_variant = |at: usize| is_once && table.columns()[at].distinct > 1;
     let time = time.filter(|&at| Some(at) != variant && !is_per_variant(at));
+    if let Some(variant) = variant.filter(|_| time.is_none())
+        && let Some(columns) = frequencies::find(table, variant, desk)
+    {
+        return frequencies::read(table, variant, columns, desk);
+    }
     if let Some(found) =
         variant.zip(count).and_then(|both| Outcomes::find(table, both.into(), time, desk))
     {

@@ -5,9 +5,9 @@ use crate::Result;
 use crate::reading::account::Role;
 use crate::reading::desk::Desk;
 use crate::reading::roles::{self, control, variant};
-use crate::reading::summaries::audience;
+use crate::reading::summaries::{audience, figures};
 use crate::reading::words::{self, Wording};
-use crate::tables::{Column, Kind, Table, is_totals_label};
+use crate::tables::{Column, Kind, Row, Table, is_totals_label};
 
 /// The variants' columns, if their headers are the names of variants.
 pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
@@ -18,7 +18,12 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
             && !is_totals_label(&c.name)
             && !c.is_just(words::TIME)
     };
-    let columns = desk.free(table, is_figure);
+    let mut columns = desk.free(table, is_figure);
+    while let [a, .., b, last] = columns[..]
+        && compares(table, [a, b], last)
+    {
+        columns.pop();
+    }
     let name = |c: &Column| audience::in_header(c).map_or(&*c.name, |(name, _)| name).to_owned();
     let names: Vec<String> = columns.iter().map(|&at| name(&table.columns()[at])).collect();
     let is_variant = |name: &String| {
@@ -55,6 +60,16 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
     };
     (names.len() > 1 && are_variants && has_variants.is_none() && desk.options.variant.is_none())
         .then_some(columns)
+}
+
+/// Whether `column` is the lift, the difference or the sum of two others, whatever its header.
+fn compares(table: &Table, [a, b]: [usize; 2], column: usize) -> bool {
+    let rules: [fn(f64, f64) -> f64; 3] = [|a, b| b / a - 1.0, |a, b| b - a, |a, b| a + b];
+    rules.into_iter().any(|rule| {
+        let agrees = |row: Row| figures::agrees(&row, column, rule(row.count(a)?, row.count(b)?));
+        let verdicts: Vec<bool> = table.opening_rows().filter_map(agrees).collect();
+        verdicts.len() > 1 && !verdicts.contains(&false)
+    })
 }
 
 /// The columns that are each a day's figures, if there are no others but their total.

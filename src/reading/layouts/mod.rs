@@ -3,6 +3,7 @@
 mod choice;
 pub(super) mod columns;
 mod fractions;
+mod frequencies;
 mod joined;
 mod keys;
 mod log;

@@ -8,21 +8,26 @@ use crate::reading::desk::Desk;
 use crate::reading::roles::clock::{self, Clock};
 use crate::reading::roles::{self, user, variant};
 use crate::reading::summaries::figures::whole;
-use crate::reading::summaries::{audience, subtotals};
+use crate::reading::summaries::{audience, running, subtotals};
 use crate::reading::users::ledger::Ledger;
 use crate::reading::users::sheet::{Sheet, Unit};
 use crate::reading::users::{census, gather};
-use crate::reading::words::{RUNNING, Wording};
-use crate::tables::Table;
+use crate::reading::words::{FILLERS, RUNNING, USERS, VARIANT, Wording};
+use crate::tables::{Column, Groups, Table};
 use crate::{Error, Result};
 
 /// The table of visitors, with its columns.
 pub struct Visitors<'a> {
     table: &'a Table<'a>,
-    variant: usize,
+    /// None where the variants stand side by side.
+    variant: Option<usize>,
     time: Option<usize>,
-    users: usize,
+    /// Each column of visitors, with the variant that heads it, if one does.
+    counts: Vec<(usize, &'a str)>,
 }
+
+/// A variant's visitors on each of its days, in order.
+type Days = Vec<(f64, f64)>;
 
 impl<'a> Visitors<'a> {
     pub fn find(table: &'a Table, desk: &Desk) -> Option<Self> {
@@ -34,7 +39,27 @@ impl<'a> Visitors<'a> {
         let is_grid = roles::is_grid(table, Some(variant), time);
         let users =
             roles::tell_apart(table, &labels).then(|| audience::column(table, is_grid, desk))??;
-        Some(Self { table, variant, time, users })
+        Some(Self { table, variant: Some(variant), time, counts: vec![(users, "")] })
+    }
+
+    /// A column of visitors for each of the variants that `orders` names.
+    pub fn side_by_side(table: &'a Table, orders: &'a Table, desk: &Desk) -> Option<Self> {
+        let variant =
+            likeliest_variant(orders, desk).filter(|_| user::known(table, desk).is_none())?;
+        let own = |label: &'a String| {
+            let words = label.terms();
+            let fits = |c: &Column| {
+                c.is_whole
+                    && c.has_all(&words)
+                    && c.without(&[&words.join(" "), USERS, VARIANT, FILLERS, RUNNING]).is_empty()
+            };
+            let &[column] = &table.all(fits)[..] else { return None };
+            Some((column, label.as_str()))
+        };
+        let counts: Vec<_> =
+            orders.columns()[variant].values.iter().map(own).collect::<Option<_>>()?;
+        let time = clock::column(table, false, desk);
+        (counts.len() > 1).then_some(Self { table, variant: None, time, counts })
     }
 
     pub async fn read(&self, orders: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
@@ -57,90 +82,93 @@ impl<'a> Visitors<'a> {
         let mut sheets = [Sheet::new(orders, unit, Some(variant), true, desk).await?];
         sheets[0].time = sheets[0].time.filter(|_| self.time.is_some());
         let (mut ledger, pairings) = census::scan(&sheets, desk).await?;
-        for (column, role) in [
-            (Some(self.variant), Role::Variant),
-            (self.time, Role::Date),
-            (Some(self.users), Role::Count),
-        ] {
-            desk.assign(self.table, column, role);
+        desk.assign(self.table, self.variant, Role::Variant);
+        desk.assign(self.table, self.time, Role::Date);
+        self.counts.iter().for_each(|count| desk.assign(self.table, count.0, Role::Count));
+        if self.variant.is_some() {
+            audience::offer(self.table, self.counts[0].0, desk);
         }
-        audience::offer(self.table, self.users, desk);
-        self.admit_the_rest(&mut ledger, desk)?;
-        if self.time.is_some() {
-            desk.note(
-                "The daily visitors were added up, so one who came on two days counts as two.",
-            );
+        let mut visitors = self.by_day(&mut ledger.variants)?;
+        if self.time.is_some() && !self.are_running(&visitors, desk) {
+            visitors.iter_mut().for_each(|days| {
+                (1..days.len()).for_each(|at| days[at].1 += days[at - 1].1);
+            });
         }
+        admit_the_rest(&mut ledger, visitors)?;
         let mut experiment = gather::summarise(ledger, &pairings, &sheets[0], desk)?;
         (experiment.record.rows, experiment.record.repeated) = (None, None);
         Ok(experiment)
     }
 
-    /// Adds the visitors who ordered nothing, day by day.
-    fn admit_the_rest(&self, ledger: &mut Ledger, desk: &Desk) -> Result<()> {
-        let Self { table, variant, time, users } = *self;
+    /// In the order of `variants`.
+    fn by_day(&self, variants: &mut Groups) -> Result<Vec<Days>> {
+        let Self { table, variant, time, ref counts } = *self;
+        let (users, axes) = (Some(counts[0].0), &[variant, time]);
         subtotals::leave_out(
             table,
-            &subtotals::Roles {
-                counts: [Some(users), None],
-                axes: &[Some(variant), time],
-                titles: &[],
-            },
+            &subtotals::Roles { counts: [users, None], axes, titles: &[] },
         )?;
         let (mut clock, mut rows) = (time.map(|column| Clock::new(table, column)), Vec::new());
         table.scan(|row| {
             let day = clock
                 .as_mut()
                 .map_or(Ok(Some(0.0)), |clock| Ok(clock.read(row)?.map(|time| clock.day(time))))?;
-            if let (Some(day), Some(name), Some(visitors)) =
-                (day, row.label(variant), row.count(users))
-            {
-                rows.push((
-                    ledger.variants.index(name)? as u8,
-                    day,
-                    whole(row, visitors, "users")?,
-                ));
+            for &(users, header) in counts {
+                let name = variant.map_or(Some(header), |at| row.label(at));
+                if let (Some(day), Some(name), Some(visitors)) = (day, name, row.count(users)) {
+                    rows.push((variants.index(name)?, day, whole(row, visitors, "users")?));
+                }
             }
             Ok(())
         })?;
         rows.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let is_running = desk
-            .options
-            .totals
-            .map_or(table.columns()[users].says(RUNNING), |totals| totals == Totals::Cumulative);
-        for (variant, name) in (0..).zip(ledger.variants.names().to_vec()) {
-            let buyers = ledger.users.iter().filter(|user| user.variant == variant);
-            let mut buyers: Vec<f64> = buyers.map(|user| ledger.day(user.time)).collect();
-            buyers.sort_unstable_by(f64::total_cmp);
-            let mut so_far = Vec::new();
-            for day in
-                rows.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|day| day[0].0 == variant)
-            {
-                let before =
-                    so_far.last().filter(|_| !is_running).map_or(0.0, |&(_, visitors)| visitors);
-                so_far.push((day[0].1, before + day.iter().map(|row| row.2).sum::<f64>()));
-            }
-            let (visitors, mut admitted) = (so_far.last().map_or(0.0, |day| day.1), 0.0);
-            let rest = visitors - buyers.len() as f64;
-            if rest < 0.0 {
-                let (name, buyers, visitors) =
-                    (quoted(&name), count(buyers.len() as f64), count(visitors));
-                return Err(Error::general(format!(
-                    "{name} has {buyers} users with an order, but only {visitors} visitors."
-                )));
-            }
-            for (day, visitors) in so_far {
-                let due =
-                    (visitors - buyers.partition_point(|&first| first <= day) as f64).min(rest);
-                while admitted < due {
-                    ledger
-                        .admit(variant, if ledger.clock.is_some() { day } else { f64::INFINITY })?;
-                    admitted += 1.0;
-                }
+        let mut all = vec![Days::new(); variants.names().len()];
+        for day in rows.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            all[day[0].0].push((day[0].1, day.iter().map(|row| row.2).sum()));
+        }
+        Ok(all)
+    }
+
+    fn are_running(&self, visitors: &[Days], desk: &mut Desk) -> bool {
+        let is_named = self.table.columns()[self.counts[0].0].says(RUNNING);
+        let stated = desk.options.totals.map(|totals| totals == Totals::Cumulative);
+        let stated = stated.or(is_named.then_some(true));
+        let grows =
+            |days: &Days| running::only_grows(&Vec::from_iter(days.iter().map(|day| day.1)));
+        let is_running =
+            stated.unwrap_or(visitors.iter().filter(|days| !days.is_empty()).all(grows));
+        running::tell(!is_running, is_running && stated.is_none(), desk);
+        if !is_running {
+            desk.note("A visitor who came on two days counts as two.");
+        }
+        is_running
+    }
+}
+
+/// Adds the visitors who ordered nothing, day by day. `visitors` are running totals.
+fn admit_the_rest(ledger: &mut Ledger, visitors: Vec<Days>) -> Result<()> {
+    for (variant, so_far) in (0..).zip(visitors) {
+        let buyers = ledger.users.iter().filter(|user| user.variant == variant);
+        let mut buyers: Vec<f64> = buyers.map(|user| ledger.day(user.time)).collect();
+        buyers.sort_unstable_by(f64::total_cmp);
+        let (visitors, mut admitted) = (so_far.last().map_or(0.0, |day| day.1), 0.0);
+        let rest = visitors - buyers.len() as f64;
+        if rest < 0.0 {
+            let name = quoted(&ledger.variants.names()[usize::from(variant)]);
+            let [buyers, visitors] = [buyers.len() as f64, visitors].map(count);
+            return Err(Error::general(format!(
+                "{name} has {buyers} users with an order, but only {visitors} visitors."
+            )));
+        }
+        for (day, visitors) in so_far {
+            let due = (visitors - buyers.partition_point(|&first| first <= day) as f64).min(rest);
+            while admitted < due {
+                ledger.admit(variant, if ledger.clock.is_some() { day } else { f64::INFINITY })?;
+                admitted += 1.0;
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 fn likeliest_variant(table: &Table, desk: &Desk) -> Option<usize> {

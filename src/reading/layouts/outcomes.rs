@@ -8,7 +8,7 @@ use crate::experiment::Experiment;
 use crate::format::quoted;
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, named, plainly, position};
-use crate::reading::roles::{self, control};
+use crate::reading::roles::{self, control, user};
 use crate::reading::summaries::audience::{FEWEST_IN_GROUP, RECIPIENTS, Side, counts_people};
 use crate::reading::summaries::figures::whole;
 use crate::reading::summaries::shape::Summaries;
@@ -38,7 +38,8 @@ pub fn lone_count(table: &Table, time: Option<usize>, desk: &Desk) -> Option<usi
     let is_variant = |column: &Column| {
         column.says(words::VARIANT) && column.max < 10.0 || column.is_just(words::VARIANT)
     };
-    let mut numbers = table.all(|c| c.kind == Kind::Number && !c.is_id && !is_rate(c));
+    let mut numbers =
+        table.all(|c| c.kind == Kind::Number && !user::is_identifier(c) && !is_rate(c));
     numbers.retain(|&at| {
         let column = &table.columns()[at];
         let is_label = is_variant(column) || desk.role(column).is_some();

@@ -65,13 +65,15 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     )?;
 
     let mut dividers = segments::choose(table, variant, desk);
+    dividers.retain(|divider| divider.is_named || !shape.is_daily_remark(divider.column, metric));
     let mut columns: Vec<usize> = dividers.iter().map(|divider| divider.column).collect();
     segments::limit(&mut dividers, |divider| divider, desk)?;
     dividers.iter().for_each(|divider| desk.assign(table, divider.column, Role::Segment));
     // Rows that differ in a column that is set aside are still added up.
-    columns.extend(table.all(|column| {
+    let ignored = table.all(|column| {
         position(&desk.options.ignore, &column.name).is_some() && roles::is_label(column)
-    }));
+    });
+    columns.extend(ignored.into_iter().filter(|&at| !shape.is_daily_remark(at, metric)));
     // So are those of each ad or store, where no times could make them running totals.
     let ids = desk.free(table, |c| c.is_id && c.says("id") && !c.is_just("id") && time.is_none());
     columns.extend(ids);

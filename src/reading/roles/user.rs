@@ -1,10 +1,10 @@
 //! The column that tells users apart.
 
-use super::{chance_of_differing, variation};
+use super::{chance_of_differing, is_label, variation};
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named};
-use crate::reading::words::{AMOUNTS, AVERAGED, Wording};
+use crate::reading::words::{AMOUNTS, AVERAGED, EVENT, Wording};
 use crate::tables::{Column, Kind, Table};
 
 /// The surest first. From `PLACES` on, they may only describe a user.
@@ -112,8 +112,19 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
     ranked.retain(|&(rank, at)| {
         count.is_none_or(|c| c.filled > 21 && rank < 5 && table.columns()[at].is_id)
     });
-    // Only those who have logged in may have a user's id.
+    // A log numbers its own rows, which come several to a session.
+    let is_log = || {
+        table.first(|c| c.is_just(EVENT) && is_label(c)).is_some()
+            && table.first(|c| c.is_id && c.says("session") && !c.is_unique).is_some()
+    };
+    ranked.retain(|&(rank, at)| rank != 5 || !table.columns()[at].is_unique || !is_log());
+    // Only those who have logged in may have a user's id. Their devices' then tell all apart.
     let has_gaps = |at: usize| 4 * table.columns()[at].blank > table.columns()[at].filled;
+    if ranked.iter().any(|&(rank, at)| rank < PLACES && has_gaps(at)) {
+        let is_id =
+            |at: usize| table.columns()[at].says("id") && is_identifier(&table.columns()[at]);
+        ranked.iter_mut().filter(|own| own.0 == PLACES && is_id(own.1)).for_each(|own| own.0 -= 1);
+    }
     ranked.sort_unstable_by_key(|&(rank, at)| (rank >= PLACES, has_gaps(at), rank, at));
     ranked.into_iter()
 }

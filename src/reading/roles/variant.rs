@@ -151,7 +151,15 @@ pub fn choose(table: &Table, ranked: &[(i32, usize)], desk: &mut Desk) -> Result
     let name = |&(_, at): &(i32, usize)| &table.columns()[at].name;
     let choices = plainly(ranked.iter().map(name));
     let Some(&(points, best)) = ranked.first() else { return Ok(None) };
-    let rival = ranked[1..].iter().find(|rival| !mirrors(table, rival.1, best));
+    // A log may name the variant a second time, on just some of its rows.
+    let repeats = |at: usize| {
+        let (repeats, changes) = variation(table, at, best);
+        table.columns()[at].distinct == table.columns()[best].distinct
+            && repeats >= 30
+            && changes == 0.0
+    };
+    let rival =
+        ranked[1..].iter().find(|rival| !mirrors(table, rival.1, best) && !repeats(rival.1));
     let lead = rival.map_or(CLEAR_LEAD, |rival| points - rival.0);
     let is_sure = points >= SURE && lead >= CLEAR_LEAD;
     match desk.options.expects {

@@ -44,7 +44,7 @@ impl Side {
     }
 
     pub fn is_marked_in(&self, column: &Column) -> bool {
-        self.mark.iter().all(|word| column.words().contains(word))
+        column.has_all(&self.mark)
     }
 }
 
@@ -148,7 +148,7 @@ pub fn in_header(column: &Column) -> Option<(&str, &str)> {
     Some((variant.trim_end_matches([' ', ',']), users.trim()))
 }
 
-fn mark(column: &Column, list: &str) -> Vec<String> {
+pub fn mark(column: &Column, list: &str) -> Vec<String> {
     column.without(&[list, WHO, FILLERS, "id"])
 }
 
@@ -177,7 +177,9 @@ pub fn column(table: &Table, is_grid: bool, desk: &Desk) -> Option<usize> {
         let doubt = |at: usize| {
             let (column, mark) = (&table.columns()[at], mark(&table.columns()[at], list));
             // Beside a larger count, such as sign-ups, the active users are an outcome.
-            let is_everyone = mark.is_empty() || (mark == ["active"] && most == Some(at));
+            let is_everyone = mark.is_empty()
+                || (mark == ["active"] && most == Some(at))
+                || (column.says(PEOPLE) && mark.is_just("impression 曝光"));
             let is_out_of_step = column.says(RUNNING) != has_running;
             let doubt = (
                 column.says("new"),

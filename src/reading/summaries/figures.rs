@@ -80,6 +80,28 @@ pub fn of_side(table: &Table, side: &Side, sides: &[Side], desk: &Desk) -> Vec<F
     figures
 }
 
+/// Some tools head a standard error "std". Shares give that away, as their spread is known.
+pub fn find_errors(table: &Table, users: usize, figures: &mut [Figure], desk: &mut Desk) {
+    let is_error = |spread: &Figure| {
+        let is_own = |f: &&Figure| f.holds == Holds::Mean && f.subject == spread.subject;
+        let Some(mean) = figures.iter().find(is_own) else { return false };
+        let of_error = |row: Row| {
+            let share = row.number(mean.column).filter(|share| 0.0 < *share && *share < 1.0)?;
+            let users = row.count(users).filter(|users| *users >= 100.0)?;
+            Some(row.number(spread.column)? / (share * (1.0 - share) / users).sqrt())
+        };
+        let ratios: Vec<f64> = table.sample().filter_map(of_error).collect();
+        2 * ratios.iter().filter(|ratio| (0.7..1.05).contains(*ratio)).count() > ratios.len()
+    };
+    let errors: Vec<usize> = (0..figures.len())
+        .filter(|&at| figures[at].holds == Holds::Sd && is_error(&figures[at]))
+        .collect();
+    errors.iter().for_each(|&at| figures[at].holds = Holds::StandardError);
+    let names = errors.iter().map(|&at| &table.columns()[figures[at].column].name);
+    let remedy = "If it is a standard deviation, give its square as “variance”.";
+    desk.warn_of(names, "Read as a standard error, being just that of a rate:", remedy);
+}
+
 /// A sum beside its sum of squares gives an average. Squares without their sum are just a total.
 fn pair_sums(figures: &mut [Figure]) {
     let subject = |figure: &Figure| figure.subject.without(&["sum"]);
@@ -155,4 +177,15 @@ pub fn whole(row: &Row, count: f64, noun: &str) -> Result<f64> {
         true => Ok(count),
         false => Err(row.error(format!("{count} is out of range for a whole number of {noun}."))),
     }
+}
+
+/// As a fraction or in percent, to the rate's last digit.
+pub fn agrees(row: &Row, rate: usize, quotient: f64) -> Option<bool> {
+    let (text, value) = (row.text(rate), row.number(rate)?);
+    let decimals = text.rsplit_once(['.', ',']).map_or("", |(_, decimals)| decimals);
+    let digits = decimals.bytes().take_while(u8::is_ascii_digit).count().min(9);
+    let step = 0.1_f64.powi(digits as i32) * if text.contains('%') { 0.01 } else { 1.0 };
+    // A spreadsheet writes 10.00% as 0.1, which is not 0.14 rounded.
+    let is_near = |exact: f64| (exact - value).abs() <= (0.51 * step).min(0.1 * exact.abs());
+    Some(is_near(quotient) || is_near(100.0 * quotient))
 }

@@ -6,8 +6,6 @@ use crate::experiment::{Cell, Experiment};
 use crate::reading::desk::Desk;
 use crate::{Error, Result};
 
-const QUESTION: (&str, &str) = ("totals", "What does each row count?");
-
 /// What the counts do from one look to the next.
 #[derive(Default)]
 struct Trend {
@@ -76,19 +74,29 @@ pub fn choose(
     if trend.steps == 0 && grid.looks < 2 {
         return Ok(Totals::Cumulative);
     }
-    let choices = [("cumulative", "Everyone so far"), ("daily", "That day's new users")];
-    let choices = choices.map(|(value, label)| (value.into(), label.into())).into();
     let stated = desk.options.totals.map(|totals| totals == Totals::Daily);
     let stated = stated.or(says_running.map(|is_running| !is_running));
     if stated.is_none() && !is_ordered && trend.steps > 0 && trend.user_falls == trend.steps {
-        desk.ask(QUESTION, choices, None, true);
+        ask(None, true, desk);
         let message = "The counts fall at every look. If they are running totals, give their dates \
                        or put the oldest first; if not, say that they are each day's new users \
                        (totals=daily).";
         return Err(Error::at("totals", message));
     }
     let (is_daily, is_doubtful) = stated.map_or_else(|| trend.verdict(), |daily| (daily, false));
-    desk.ask(QUESTION, choices, Some(usize::from(is_daily)), is_doubtful);
+    Ok(tell(is_daily, is_doubtful, desk))
+}
+
+fn ask(is_daily: Option<bool>, is_doubtful: bool, desk: &mut Desk) {
+    let choices = [("cumulative", "Everyone so far"), ("daily", "That day's new users")];
+    let choices = choices.map(|(value, label)| (value.into(), label.into())).into();
+    let question = ("totals", "What does each row count?");
+    desk.ask(question, choices, is_daily.map(usize::from), is_doubtful);
+}
+
+/// Says how the rows were read, and offers the other way.
+pub fn tell(is_daily: bool, is_doubtful: bool, desk: &mut Desk) -> Totals {
+    ask(Some(is_daily), is_doubtful, desk);
     let reading = match is_daily {
         true => "The rows were read as each day's new users, and added up.",
         false => "The rows were read as running totals.",
@@ -97,7 +105,12 @@ pub fn choose(
         true => desk.warn(format!("{reading} If that is wrong, say how they count (totals).")),
         false => desk.note(reading),
     }
-    Ok(if is_daily { Totals::Daily } else { Totals::Cumulative })
+    if is_daily { Totals::Daily } else { Totals::Cumulative }
+}
+
+/// Whether figures that are usually each day's own never fall, and end at a multiple of the first.
+pub fn only_grows(days: &[f64]) -> bool {
+    matches!(days, [first, _, .., last] if days.is_sorted() && *last > 2.0 * first.abs())
 }
 
 /// After a clean-up the latest totals are the true ones, so the looks just above them go.

@@ -53,6 +53,16 @@ impl<'a> Summaries<'a> {
             && roles::combinations(table, &[time, column]) == times
     }
 
+    /// A text that changes from day to day on rows that need no more labels, as a note or a figure
+    /// does. As a segment, it would cut each variant's run of days to pieces.
+    pub fn is_daily_remark(&self, column: usize, metric: Option<usize>) -> bool {
+        let (own, Some(time)) = (&self.table.columns()[column], self.time) else { return false };
+        let axes: Vec<usize> = [time].into_iter().chain(self.variant).chain(metric).collect();
+        2 * own.distinct > self.table.columns()[time].distinct.max(4)
+            && !own.is_trait()
+            && roles::tell_apart(self.table, &axes)
+    }
+
     /// By its header, or because each of its labels has the same users.
     pub fn metric_column(&self, desk: &mut Desk) -> Option<usize> {
         let table = self.table;
@@ -84,6 +94,7 @@ impl<'a> Summaries<'a> {
 
     pub fn measures(&self, side: &Side, is_long: bool, desk: &mut Desk) -> Result<Vec<Measure>> {
         let mut figures = figures::of_side(self.table, side, &self.sides, desk);
+        figures::find_errors(self.table, side.users, &mut figures, desk);
         let reasons = if self.is_trusted {
             Vec::new()
         } else {

@@ -1,10 +1,11 @@
 //! Sets aside the figures of a summary that would give a wrong verdict.
 
-use super::figures::{Figure, Holds, RATE, is_share_of_users};
+use super::audience;
+use super::figures::{Figure, Holds, RATE, agrees, is_share_of_users};
 use crate::format::quoted;
 use crate::reading::desk::Desk;
 use crate::reading::words::{
-    CONVERSIONS, DEEDS, FILLERS, MAIN, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
+    CONVERSIONS, DEEDS, MAIN, NEGATION, PEOPLE, RUNNING, USERS, VISITS, Wording,
 };
 use crate::tables::{Column, Row, Table};
 
@@ -67,8 +68,12 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     let is_count = figure.holds == Holds::Count && (has_mean || !has_spread);
     let is_share = is_count || figure.holds == Holds::Rate;
     // A lone column is surely the conversions, and a wrong cell in it gets a message of its own.
-    let is_surely_count =
-        column.says(CONVERSIONS) || (all.len() == 1 && column.is_whole && column.min <= users.max);
+    let is_whole_count = |other: &Figure| {
+        table.columns()[other.column].says(CONVERSIONS) && table.columns()[other.column].is_whole
+    };
+    let is_conversions = column.is_whole || !all.iter().any(is_whole_count);
+    let is_surely_count = (column.says(CONVERSIONS) && is_conversions)
+        || (all.len() == 1 && column.is_whole && column.min <= users.max);
     let could_count = is_surely_count || (column.is_whole && column.max <= users.max);
     let peers = || all.iter().filter(|other| other.holds == figure.holds);
     let is_of_events = peers().map(|other| &table.columns()[other.column]).any(|other| {
@@ -151,13 +156,17 @@ fn redundancy(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> O
                 .map(counts)
                 .all(|row| matches!(row, [Some(a), Some(b), Some(c)] if a + b == c))
     };
-    let why = if could_be_share && table.sample().all(is_share) {
-        "is each row’s share of the users."
-    } else if !column.says(MAIN) && all.iter().any(is_rest_of) {
-        "counts the rest of the users."
-    } else {
-        return None;
-    };
+    let is_fixed = column.distinct == 1 && column.filled > 3 && column.min > 0.0;
+    let why =
+        if is_fixed && figure.holds == Holds::Rate && !column.is_outcome() && !column.says(RATE) {
+            "is the same in every row."
+        } else if could_be_share && table.sample().all(is_share) {
+            "is each row’s share of the users."
+        } else if !column.says(MAIN) && all.iter().any(is_rest_of) {
+            "counts the rest of the users."
+        } else {
+            return None;
+        };
     Some(format!("{} {why}", quoted(&column.name)))
 }
 
@@ -169,10 +178,9 @@ fn own_users<'t>(
     figure: &Figure,
     all: &[Figure],
 ) -> Option<&'t Column> {
-    let mark = |column: &Column| column.without(&[USERS, VISITS, FILLERS]);
+    let mark = |column: &Column| audience::mark(column, USERS).without(&[VISITS]);
     let has = |figure: &Figure, mark: &[String]| {
-        !mark.is_empty()
-            && mark.iter().all(|word| table.columns()[figure.column].words().contains(word))
+        !mark.is_empty() && table.columns()[figure.column].has_all(mark)
     };
     let heads_block = |count: &Column| {
         all.iter().any(|other| {
@@ -225,15 +233,4 @@ fn is_quotient(table: &Table, [rate, count, whole]: [usize; 3]) -> bool {
     let quotient = |row: &Row| Some(row.count(count)? / row.count(whole).filter(|&all| all > 0.0)?);
     let mut verdicts = table.opening_rows().filter_map(|row| agrees(&row, rate, quotient(&row)?));
     verdicts.next() == Some(true) && verdicts.all(|agrees| agrees)
-}
-
-/// As a fraction or in percent, to the rate's last digit.
-fn agrees(row: &Row, rate: usize, quotient: f64) -> Option<bool> {
-    let (text, value) = (row.text(rate), row.number(rate)?);
-    let decimals = text.rsplit_once(['.', ',']).map_or("", |(_, decimals)| decimals);
-    let digits = decimals.bytes().take_while(u8::is_ascii_digit).count().min(9);
-    let step = 0.1_f64.powi(digits as i32) * if text.contains('%') { 0.01 } else { 1.0 };
-    // A spreadsheet writes 10.00% as 0.1, which is not 0.14 rounded.
-    let is_near = |exact: f64| (exact - value).abs() <= (0.51 * step).min(0.1 * exact);
-    Some(is_near(quotient) || is_near(100.0 * quotient))
 }

@@ -227,7 +227,7 @@ impl Ledger {
     ) -> Result<Option<usize>> {
         let variant = match sheet.variant {
             // A log may name the variant on just one of a user's rows.
-            Some(column) if matches!(sheet.unit, Unit::Column(_)) && row.is_empty(column) => {
+            Some(column) if matches!(sheet.unit, Unit::Column(_)) && row.is_missing(column) => {
                 UNASSIGNED
             }
             Some(column) => match row.labelled(column, &mut self.variants)? {

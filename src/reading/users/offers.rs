@@ -3,7 +3,7 @@
 use super::quantity::{Quantity, Reads};
 use super::sheet::{Sheet, Unit};
 use crate::format::quoted;
-use crate::reading::account::Role;
+use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{self, Desk};
 use crate::reading::roles::{self, clock, is_seldom_filled, segments, user};
 use crate::reading::words::{self, Wording};
@@ -50,10 +50,22 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
             .is_some();
         offers.insert(0, (Quantity { name, ..base.clone() }, !has_flag));
     }
-    let features = features(table, &columns);
+    let mut unlikely = features(table, &columns);
+    if let Some([quantity, price]) = factors(sheet, &columns) {
+        let [own, each] = [quantity, price].map(|at| &table.columns()[at].name);
+        let (name, is_each) = (format!("{own} × {each}"), each.says("unit* each per"));
+        if is_each {
+            unlikely.push(price);
+        } else if desk.options.metrics.is_none() {
+            let [each, name] = [each, &name].map(|name| quoted(name));
+            desk.warn(format!("If {each} is that of one item, choose {name} instead (metrics)."));
+        }
+        let reads = Reads::Product([quantity, price]);
+        offers.push((Quantity { name, reads, is_added: true, ..base.clone() }, is_each));
+    }
     for at in columns {
         let (whole, is_likely) = of_column(sheet, at, &base, desk);
-        let is_likely = is_likely && !features.contains(&at);
+        let is_likely = is_likely && !unlikely.contains(&at);
         let meanings = if is_likely { meanings(sheet, at) } else { Vec::new() };
         offers.push((whole.clone(), is_likely && meanings.is_empty()));
         for event in meanings {
@@ -74,6 +86,20 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
         "Amounts were added as they stand, which is wrong unless they are converted already.";
     desk.warn_of(currencies.map(|column| &column.name), "There are several currencies in", rest);
     offers
+}
+
+/// A quantity and a price, in rows of items that give no total.
+fn factors(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2]> {
+    let column = |at: &&usize| &sheet.table.columns()[**at];
+    let quantity =
+        columns.iter().find(|at| column(at).says("quantity qty") && column(at).max > 1.0)?;
+    let price = columns.iter().find(|at| column(at).says("price") && !column(at).says("total"))?;
+    let is_total = |at: &usize| {
+        at != price
+            && (column(&at).says(words::MONEY) || column(&at).says("total subtotal amount sales"))
+    };
+    let is_of_items = sheet.is_of_deeds && !sheet.has_deeds_by_kind();
+    (is_of_items && !columns.iter().any(is_total)).then_some([*quantity, *price])
 }
 
 /// A series such as V1, V2, V3 describes the users, if another column is named as what they did.
@@ -113,12 +139,19 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
         let [own, flag] = [at, flag].map(|at| quoted(&table.columns()[at].name));
         desk.warn(format!("{own} is empty just where {flag} says no, and was read as 0 there."));
     }
-    let is_constant = column.distinct < 2 && column.blank == 0 && desk.is_planning();
+    // Such as the share of traffic, which a log of assignments repeats on every row.
+    let is_setting = desk.reading.layout == Some(Layout::Joined)
+        && !is_of_events
+        && column.min > 0.0
+        && !column.is_outcome();
+    let is_constant =
+        column.distinct < 2 && column.blank == 0 && (desk.is_planning() || is_setting);
     let is_other = segments::describes_users(column)
         || column.says(words::BEFORE)
         || (user::is_identifier(column) && is_number)
         || (column.is_id && column.is_just("user customer"))
         || column.is_just("row unnamed 0 session")
+        || column.has_phrase("session visit", "number")
         || (!is_money && sheet.time.is_some_and(|time| clock::decides(table, time, at)));
     let is_measured = !is_money && !column.is_whole && !is_of_events && flag.is_none();
     let is_of_payments =

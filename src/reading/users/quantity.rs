@@ -24,6 +24,8 @@ pub enum Reads {
     #[default]
     Presence,
     Number(usize),
+    /// A quantity times its price.
+    Product([usize; 2]),
     /// One if the cell is filled, as a date of purchase is.
     Filled(usize),
 }
@@ -88,9 +90,10 @@ impl Quantity {
 
     pub fn wanted(&self) -> impl Iterator<Item = (usize, Form)> {
         let own = match self.reads {
-            Reads::Presence => None,
-            Reads::Number(column) => Some((column, Form::Number)),
-            Reads::Filled(column) => Some((column, Form::Text)),
+            Reads::Presence => Vec::new(),
+            Reads::Number(column) => vec![(column, Form::Number)],
+            Reads::Product(columns) => columns.map(|column| (column, Form::Number)).into(),
+            Reads::Filled(column) => vec![(column, Form::Text)],
         };
         own.into_iter().chain(self.denominator.map(|column| (column, Form::Number)))
     }
@@ -115,6 +118,10 @@ impl Quantity {
                 |at| Some(f64::from(u8::from(!rows.row(at).is_missing(column)))),
                 weight,
             ),
+            Reads::Product(columns) => {
+                let [quantity, price] = columns.map(|column| numbers(column, true));
+                self.enter(pairs, |at| Some(quantity(at)? * price(at)?), weight)
+            }
             Reads::Number(column) => {
                 self.enter(pairs, numbers(column, self.is_zero_if_absent), weight)
             }

@@ -62,7 +62,11 @@ impl<'a> Sheet<'a> {
         };
         let differ =
             table.names().map(deeds).any(|own| Some(own) != table.names().next().map(deeds));
-        let by_file = table.file_column().filter(|_| is_of_deeds && differ);
+        let share_users = |files: usize| {
+            variant.is_some_and(|variant| variant != files)
+                && user.is_some_and(|user| roles::variation(table, user, files).1 > 0.0)
+        };
+        let by_file = table.file_column().filter(|&at| differ && (is_of_deeds || share_users(at)));
         let event = event_column(table, user, desk).or(by_file);
         let event = event.filter(|&at| unit != Unit::Day || table.columns()[at].says(words::EVENT));
         desk.assign(table, event, Role::Event);

@@ -83,6 +83,9 @@ pub fn quantities(sheets: &[Sheet], desk: &mut Desk) -> Result<(Vec<Quantity>, V
         if let Reads::Number(column) | Reads::Filled(column) = quantity.reads {
             desk.assign(own[0].table, column, Role::Metric);
         }
+        if let Reads::Product([_, price]) = quantity.reads {
+            desk.assign(own[0].table, price, Role::Metric);
+        }
         let find = |name: &String| {
             let found = sheets
                 .iter()

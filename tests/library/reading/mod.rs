@@ -14,6 +14,7 @@ mod several_files;
 mod shapes;
 mod summaries;
 mod tables;
+mod tools;
 
 use liftgauge::experiment::Experiment;
 use liftgauge::link::{self, Link};
