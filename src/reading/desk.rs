@@ -62,6 +62,10 @@ impl<'a> Desk<'a> {
         metrics.iter().flatten().chain(names).any(|wanted| is_same(wanted, name))
     }
 
+    pub fn is_ignored(&self, column: &Column) -> bool {
+        position(&self.options.ignore, &column.name).is_some()
+    }
+
     pub fn assign(&mut self, table: &Table, column: impl Into<Option<usize>>, role: Role) {
         if let Some(column) = column.into() {
             self.roles.insert(table.columns()[column].name.clone(), role);

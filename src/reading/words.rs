@@ -4,7 +4,7 @@
 
 use crate::tables::{Column, words};
 
-pub const VARIANT: &str = "varian* variation* variación variação arm bucket treatment treated \
+pub const VARIANT: &str = "varian* variation* variación variação arm bucket treatment treated treat \
     tratam* traitement group* grup* grupp* groep version* versão versión recipe cohort assignment \
     вариант* групп* 组 群 グループ 그룹";
 /// These name the variant only where nothing else does.

@@ -121,11 +121,11 @@ impl Column {
         // Row after row, “1 (50%)” names a variant and counts nothing.
         let are_remarked = 4 * self.distinct < self.filled
             && self.values.iter().all(|text| cell::without_remark(text) != text);
-        // Durations bunch near zero, or pass a day, and times of day do neither.
-        let are_times = self.values.first().is_some_and(|text| cell::seconds(text).is_some())
-            && (self.median > HOUR || self.distinct < 3)
-            && self.max < 24.0 * HOUR
-            && !self.has_word(&["duration", "spent", "length"]);
+        // Durations are many and bunch near zero, unlike times of day or the lengths of two videos.
+        let is_long = self.max >= 24.0 * HOUR || self.has_word(&["duration", "spent", "watch"]);
+        let is_clock = self.median > HOUR || self.max > 20.0 * HOUR || self.is_named(&["time"]);
+        let are_times = self.has_durations()
+            && (self.distinct < 12 || 4 * self.blank > self.filled || (is_clock && !is_long));
         if cells.is_empty() {
             Kind::Empty
         } else if are_labels || are_remarked || are_times || !mostly(cell::number) {
@@ -152,7 +152,6 @@ impl Column {
             && self.distinct <= VALUES_KEPT
             && !self.is_unique;
         self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
-            || (self.kind == Kind::Number && self.words.last().is_some_and(|last| last == "code"))
             || ["invoiceno", "orderno", "ordernr"].contains(&whole.as_str())
             || self.words.first().is_some_and(|first| first == "id")
             || (UNIT_WORDS.contains(&owner) && !is_trait)
@@ -217,6 +216,11 @@ impl Column {
     /// As “30%” has, and the count “300 (30%)” has not.
     pub fn has_percent_signs(&self) -> bool {
         self.values.iter().any(|text| cell::without_remark(text).contains('%'))
+    }
+
+    /// Whether it is written in hours, minutes and seconds.
+    pub fn has_durations(&self) -> bool {
+        self.values.first().is_some_and(|text| cell::seconds(text).is_some())
     }
 
     /// Whether its header or its cells carry a currency.

@@ -51,6 +51,13 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
         counted_ids(table, desk).inspect(|&ids| table.unmark_ids(ids));
         return of_table(table, desk).await;
     }
+    if let [a, b] = &*tables {
+        for (counts, orders) in [(a, b), (b, a)] {
+            if let Some(visitors) = Visitors::side_by_side(counts, orders, desk) {
+                return visitors.read(orders, desk).await;
+            }
+        }
+    }
     let (counts, mut others): (Vec<&Table>, Vec<&Table>) =
         tables.iter().partition(|table| Visitors::find(table, desk).is_some());
     let is_third = |table: &mut &Table| tables.len() > 2 && user::known(table, desk).is_none();
@@ -60,13 +67,6 @@ pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Exper
     {
         thirds.into_iter().for_each(|table| joined::leave_out(table, desk));
         return visitors.read(orders, desk).await;
-    }
-    if let [a, b] = &*tables {
-        for (counts, orders) in [(a, b), (b, a)] {
-            if let Some(visitors) = Visitors::side_by_side(counts, orders, desk) {
-                return visitors.read(orders, desk).await;
-            }
-        }
     }
     joined::read(tables, desk).await
 }

@@ -18,14 +18,6 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
             && !is_totals_label(&c.name)
             && !c.is_just(words::TIME)
     };
-    let mut columns = desk.free(table, is_figure);
-    while let [a, .., b, last] = columns[..]
-        && compares(table, [a, b], last)
-    {
-        columns.pop();
-    }
-    let name = |c: &Column| audience::in_header(c).map_or(&*c.name, |(name, _)| name).to_owned();
-    let names: Vec<String> = columns.iter().map(|&at| name(&table.columns()[at])).collect();
     let is_variant = |name: &String| {
         let is_letter = name.terms().last().is_some_and(|last| last.chars().count() == 1);
         let is_named = name.says(words::VARIANT)
@@ -33,6 +25,15 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
             || control::is_hinted(name);
         is_named || is_letter
     };
+    let mut columns = desk.free(table, is_figure);
+    while let [a, .., b, last] = columns[..]
+        && !is_variant(&table.columns()[last].name)
+        && compares(table, [a, b], last)
+    {
+        columns.pop();
+    }
+    let name = |c: &Column| audience::in_header(c).map_or(&*c.name, |(name, _)| name).to_owned();
+    let names: Vec<String> = columns.iter().map(|&at| name(&table.columns()[at])).collect();
     // Rows of metrics have a label each, where rows of users share a few.
     let labels = table.all(is_label);
     let mut axes = table.all(|column| column.kind == Kind::Date || column.is_just(words::TIME));
@@ -141,11 +142,14 @@ pub fn unpivot(table: &Table, columns: &[usize], role: Role, desk: &mut Desk) ->
 
 /// Where the metrics' names tell the rows apart, a unit or a note beside them labels nothing.
 fn drop_remarks(table: &Table, axes: &mut Vec<usize>) {
-    let (labels, mut kept): (Vec<usize>, Vec<usize>) =
+    let (mut labels, times): (Vec<usize>, Vec<usize>) =
         axes.iter().partition(|&&at| is_label(&table.columns()[at]));
-    let named = labels.iter().find(|&&at| table.columns()[at].says(words::METRIC));
-    kept.extend(named.or(labels.first()));
-    if roles::tell_apart(table, &kept) && table.file_column().is_none() {
-        axes.retain(|at| kept.contains(at));
+    if let Some(&named) = labels.iter().find(|&&at| table.columns()[at].says(words::METRIC)) {
+        labels = vec![named];
+    }
+    let names =
+        labels.into_iter().find(|&at| roles::tell_apart(table, &[&times[..], &[at]].concat()));
+    if names.is_some() && table.file_column().is_none() {
+        axes.retain(|&at| Some(at) == names || times.contains(&at));
     }
 }

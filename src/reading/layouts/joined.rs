@@ -12,9 +12,6 @@ use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Kind, Table};
 use crate::{Error, Result};
 
-/// Such a date follows a user's orders, and so cannot be their start.
-const LATEST: &str = "last latest end updat* modif* letzte* últim* ultim* derni* последн*";
-
 pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     desk.reading.layout = Some(Layout::Joined);
     let ranked = |table: &Table| variant::ranked(table, user::known(table, desk), None, desk);
@@ -51,10 +48,17 @@ pub async fn read(tables: &[Table<'_>], desk: &mut Desk<'_>) -> Result<Experimen
     };
     let (mut bridged, mut unjoined) = (Vec::new(), Vec::new());
     let mut sheets = vec![Sheet::new(first, Unit::Column(id), variant, false, desk).await?];
-    let is_late =
-        |&mut at: &mut usize| first.columns()[at].says(LATEST) && desk.options.date.is_none();
-    if let Some(late) = sheets[0].time.take_if(is_late) {
+    // Such a date follows a user's orders, and so cannot be their start.
+    let is_late = |&mut at: &mut usize| {
+        let column = &first.columns()[at];
+        column.says("last latest") && !column.says("modif* updat* expos* assign*")
+    };
+    if let Some(late) = sheets[0].time.take_if(|at| is_late(at) && desk.options.date.is_none()) {
         desk.assign(first, late, Role::Ignored);
+        let name = quoted(&first.columns()[late].name);
+        desk.warn(format!(
+            "{name} was not read as when users came into the test. If it is that, choose it (date)."
+        ));
     }
     for &(table, key) in &direct {
         if let Some(bridge) = bridge_of(table).filter(|_| key.is_none()) {

@@ -3,16 +3,17 @@
 use crate::experiment::Experiment;
 use crate::experiment::totals::Totals;
 use crate::format::{count, quoted};
+use crate::numerics::ln;
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::Desk;
 use crate::reading::roles::clock::{self, Clock};
 use crate::reading::roles::{self, user, variant};
 use crate::reading::summaries::figures::whole;
 use crate::reading::summaries::{audience, running, subtotals};
-use crate::reading::users::ledger::Ledger;
+use crate::reading::users::ledger::{Ledger, User};
 use crate::reading::users::sheet::{Sheet, Unit};
 use crate::reading::users::{census, gather};
-use crate::reading::words::{FILLERS, RUNNING, USERS, VARIANT, Wording};
+use crate::reading::words::{FILLERS, MAIN, RUNNING, USERS, VARIANT, Wording};
 use crate::tables::{Column, Groups, Table};
 use crate::{Error, Result};
 
@@ -59,7 +60,15 @@ impl<'a> Visitors<'a> {
         let counts: Vec<_> =
             orders.columns()[variant].values.iter().map(own).collect::<Option<_>>()?;
         let time = clock::column(table, false, desk);
-        (counts.len() > 1).then_some(Self { table, variant: None, time, counts })
+        let has_idle =
+            orders.first(|c| c.is_measure() && c.says(MAIN) && c.median == 0.0).is_some();
+        let is_grid = roles::tell_apart(table, time.as_slice());
+        (counts.len() > 1 && is_grid && !has_idle).then_some(Self {
+            table,
+            variant: None,
+            time,
+            counts,
+        })
     }
 
     pub async fn read(&self, orders: &Table<'_>, desk: &mut Desk<'_>) -> Result<Experiment> {
@@ -89,7 +98,7 @@ impl<'a> Visitors<'a> {
             audience::offer(self.table, self.counts[0].0, desk);
         }
         let mut visitors = self.by_day(&mut ledger.variants)?;
-        if self.time.is_some() && !self.are_running(&visitors, desk) {
+        if self.time.is_some() && !self.are_running(&visitors, &ledger, desk) {
             visitors.iter_mut().for_each(|days| {
                 (1..days.len()).for_each(|at| days[at].1 += days[at - 1].1);
             });
@@ -129,20 +138,41 @@ impl<'a> Visitors<'a> {
         Ok(all)
     }
 
-    fn are_running(&self, visitors: &[Days], desk: &mut Desk) -> bool {
-        let is_named = self.table.columns()[self.counts[0].0].says(RUNNING);
-        let stated = desk.options.totals.map(|totals| totals == Totals::Cumulative);
-        let stated = stated.or(is_named.then_some(true));
-        let grows =
-            |days: &Days| running::only_grows(&Vec::from_iter(days.iter().map(|day| day.1)));
-        let is_running =
-            stated.unwrap_or(visitors.iter().filter(|days| !days.is_empty()).all(grows));
-        running::tell(!is_running, is_running && stated.is_none(), desk);
+    fn are_running(&self, visitors: &[Days], ledger: &Ledger, desk: &mut Desk) -> bool {
+        let column = &self.table.columns()[self.counts[0].0];
+        let named =
+            (column.says(RUNNING) || column.says("daily new")).then(|| column.says(RUNNING));
+        let stated = desk.options.totals.map(|totals| totals == Totals::Cumulative).or(named);
+        let rises = |days: &Days| days.len() != 1 && days.is_sorted_by(|a, b| a.1 < b.1);
+        let could_run = visitors.iter().all(rises) && visitors.iter().any(|days| days.len() > 2);
+        let has_doubled =
+            |days: &Days| matches!(days[..], [first, .., last] if last.1 > 2.0 * first.1);
+        let has_doubled = visitors.iter().any(has_doubled);
+        let guess =
+            || if ledger.clock.is_some() { follow_gains(visitors, ledger) } else { has_doubled };
+        let is_running = stated.unwrap_or(could_run && guess());
+        let is_doubtful = stated.is_none() && could_run && (is_running || has_doubled);
+        running::tell(!is_running, is_doubtful, desk);
         if !is_running {
             desk.note("A visitor who came on two days counts as two.");
         }
         is_running
     }
+}
+
+/// Whether the buyers' days are likelier if a day's visitors are its gain than if they are its figure.
+fn follow_gains(visitors: &[Days], ledger: &Ledger) -> bool {
+    let sums: Vec<f64> = visitors.iter().map(|days| days.iter().map(|day| day.1).sum()).collect();
+    let evidence = |user: &User| {
+        let days = visitors.get(usize::from(user.variant))?;
+        let at = days.iter().position(|day| day.0 == ledger.day(user.time))?;
+        let gain = days[at].1 - at.checked_sub(1).map_or(0.0, |before| days[before].1);
+        Some(
+            ln(gain.max(1.0) / days.last()?.1)
+                - ln(days[at].1.max(1.0) / sums[usize::from(user.variant)]),
+        )
+    };
+    ledger.users.iter().filter_map(evidence).sum::<f64>() > 0.0
 }
 
 /// Adds the visitors who ordered nothing, day by day. `visitors` are running totals.

@@ -119,6 +119,7 @@ impl<'a> Outcomes<'a> {
         let Self { table, count, ref outcomes, ref others, .. } = *self;
         let name = |at: usize| table.columns()[at].name.clone();
         let are_flags = table.columns()[outcomes[0]].kind == Kind::Binary;
+        let are_idle = self.unlabelled_are_idle();
         let mut labels = Groups::new("outcomes", MAX_LABELS);
         let mut rows: BTreeMap<Vec<String>, (u64, Numbers)> = BTreeMap::new();
         let (mut spellings, mut unread, mut gap) = (BTreeMap::new(), Vec::new(), None);
@@ -148,6 +149,7 @@ impl<'a> Outcomes<'a> {
                     let is_yes = |&at: &usize| at == 0 || row.number(outcomes[at - 1]) == Some(1.0);
                     (0..=outcomes.len()).filter(is_yes).collect()
                 }
+                false if are_idle && row.is_missing(outcomes[0]) => vec![labels.index("None")?],
                 false => {
                     Vec::from_iter(row.label(outcomes[0]).map(|l| labels.index(l)).transpose()?)
                 }
@@ -221,6 +223,19 @@ impl<'a> Outcomes<'a> {
         desk.assign(table, count, Role::Count);
         desk.assign(table, (!are_flags).then_some(outcomes[0]), Role::Event);
         read
+    }
+
+    /// `group by` leaves those who chose no plan without a label. A total would be just the others' sum.
+    fn unlabelled_are_idle(&self) -> bool {
+        let (at, column) = (self.outcomes[0], &self.table.columns()[self.outcomes[0]]);
+        let sum = |is_missing: bool| {
+            let rows = self.table.sample().filter(|row| row.is_missing(at) == is_missing);
+            rows.filter_map(|row| row.count(self.count)).sum::<f64>()
+        };
+        let is_told = |label: &String| {
+            label.says(words::NEGATION) || label.says(EVERYONE) || label.says(USERS)
+        };
+        !column.says(words::EVENT) && !column.values.iter().any(is_told) && sum(true) > sum(false)
     }
 
     /// The label that counts all the users, as a funnel's first step does; `None` where each user

@@ -18,9 +18,9 @@ impl Reshaped {
         self.0.extend(cells.join("\t").bytes().chain([b'\n']));
     }
 
-    /// A rate or an amount, which must keep its sign to be known as one.
+    /// A rate, an amount or a duration, which must keep its sign to be known as one.
     pub fn is_marked(text: &str) -> bool {
-        without_remark(text).contains(['%', '$', '€', '£'])
+        without_remark(text).contains(['%', '$', '€', '£', ':'])
     }
 
     pub fn number(value: f64) -> String {

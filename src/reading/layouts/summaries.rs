@@ -7,6 +7,7 @@ use crate::experiment::{Experiment, Look};
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, MAX_METRICS, MAX_VARIANTS, position};
 use crate::reading::roles::clock::{self, Clock};
+use crate::reading::roles::segments::Divider;
 use crate::reading::roles::{self, control, segments};
 use crate::reading::summaries::assembly::{
     Found, Source, assemble, correlate, fill, number_in_order,
@@ -32,6 +33,10 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     shape.set_aside_calendar(desk);
     let metric = shape.metric_column(desk);
     desk.assign(table, metric, Role::Event);
+    let mut flags = shape.splitting_flags(metric, desk);
+    let mut ignored: Vec<usize> =
+        flags.extract_if(.., |at| desk.is_ignored(&table.columns()[*at])).collect();
+    flags.iter().for_each(|&at| desk.assign(table, at, Role::Segment));
     if sides.len() == 1 && !shape.is_trusted {
         audience::offer(table, sides[0].users, desk);
     }
@@ -65,14 +70,20 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     )?;
 
     let mut dividers = segments::choose(table, variant, desk);
-    dividers.retain(|divider| divider.is_named || !shape.is_daily_remark(divider.column, metric));
+    dividers.extend(flags.into_iter().map(|column| Divider {
+        column,
+        name: table.columns()[column].name.clone(),
+        is_shown: desk.options.by.is_none(),
+        is_covariate: false,
+        is_named: false,
+    }));
+    let is_remark = |own: &mut Divider| !own.is_named && shape.is_daily_remark(own.column, metric);
+    let remarks: Vec<Divider> = dividers.extract_if(.., is_remark).collect();
     let mut columns: Vec<usize> = dividers.iter().map(|divider| divider.column).collect();
     segments::limit(&mut dividers, |divider| divider, desk)?;
     dividers.iter().for_each(|divider| desk.assign(table, divider.column, Role::Segment));
     // Rows that differ in a column that is set aside are still added up.
-    let ignored = table.all(|column| {
-        position(&desk.options.ignore, &column.name).is_some() && roles::is_label(column)
-    });
+    ignored.extend(table.all(|column| desk.is_ignored(column) && roles::is_label(column)));
     columns.extend(ignored.into_iter().filter(|&at| !shape.is_daily_remark(at, metric)));
     // So are those of each ad or store, where no times could make them running totals.
     let ids = desk.free(table, |c| c.is_id && c.says("id") && !c.is_just("id") && time.is_none());
@@ -154,6 +165,9 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
         let lead = "The running totals were added up over the values, each with its own dates, of";
         let remedy = "If the totals run on from one to the next, remove that column.";
         desk.warn_of(phases.map(|divider| &divider.name), lead, remedy);
+        let lead = "The rows were read as running totals, whatever they have in";
+        let remedy = "If each value has users of its own, split by it (by).";
+        desk.warn_of(remarks.iter().map(|remark| &remark.name), lead, remedy);
     }
     assemble(&mut experiment, &grid, &dividers, totals, desk)?;
     if !matrix.is_empty() && grid.segments.len() == 1 {

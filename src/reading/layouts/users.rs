@@ -6,7 +6,6 @@ use crate::format::{percent_significant, quoted};
 use crate::reading::account::Layout;
 use crate::reading::desk::{Desk, named};
 use crate::reading::roles;
-use crate::reading::summaries::running;
 use crate::reading::users::sheet::{Sheet, Unit};
 use crate::reading::users::{census, gather};
 use crate::reading::words::{RUNNING, Wording};
@@ -73,7 +72,6 @@ pub async fn read(
 fn only_grows(experiment: &Experiment, metric: usize) -> bool {
     let cells = experiment.looks.iter().map(|look| look.groups[0].cells[metric]);
     let sums: Vec<f64> = cells.map(|cell| cell.users * cell.mean.unwrap_or(0.0)).collect();
-    let later = sums.windows(2).map(|pair| pair[1] - pair[0]);
-    let days: Vec<f64> = sums.first().copied().into_iter().chain(later).collect();
-    days.len() > 3 && running::only_grows(&days)
+    let days: Vec<f64> = sums.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    days.len() > 2 && days.is_sorted() && days[days.len() - 1] > 2.0 * sums[0].abs()
 }

@@ -1,10 +1,10 @@
 //! The column that tells users apart.
 
-use super::{chance_of_differing, is_label, variation};
+use super::{chance_of_differing, is_label, variant, variation};
 use crate::format::quoted;
-use crate::reading::account::Role;
+use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, named};
-use crate::reading::words::{AMOUNTS, AVERAGED, EVENT, Wording};
+use crate::reading::words::{AMOUNTS, AVERAGED, EVENT, METRIC, Wording};
 use crate::tables::{Column, Kind, Table};
 
 /// The surest first. From `PLACES` on, they may only describe a user.
@@ -118,15 +118,28 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
             && table.first(|c| c.is_id && c.says("session") && !c.is_unique).is_some()
     };
     ranked.retain(|&(rank, at)| rank != 5 || !table.columns()[at].is_unique || !is_log());
-    // Only those who have logged in may have a user's id. Their devices' then tell all apart.
+    // A metric's `unit` is no user.
+    let has_metric_rows = table.first(|c| c.is_just(METRIC) && c.is_unique).is_some();
+    ranked.retain(|&(rank, _)| rank < 4 || !has_metric_rows);
+    // Only those who have logged in may have a user's id.
     let has_gaps = |at: usize| 4 * table.columns()[at].blank > table.columns()[at].filled;
-    if ranked.iter().any(|&(rank, at)| rank < PLACES && has_gaps(at)) {
-        let is_id =
-            |at: usize| table.columns()[at].says("id") && is_identifier(&table.columns()[at]);
-        ranked.iter_mut().filter(|own| own.0 == PLACES && is_id(own.1)).for_each(|own| own.0 -= 1);
+    if let Some(&(_, users)) = ranked.iter().filter(|own| own.0 < PLACES && has_gaps(own.1)).min()
+        && desk.reading.layout != Some(Layout::Joined)
+    {
+        let devices = ranked.iter_mut().filter(|own| own.0 == PLACES);
+        devices.filter(|own| stands_in(table, own.1, users)).for_each(|own| own.0 -= 1);
     }
     ranked.sort_unstable_by_key(|&(rank, at)| (rank >= PLACES, has_gaps(at), rank, at));
     ranked.into_iter()
+}
+
+/// Whether `devices` tell apart the many who have a variant, but none of the ids of `users`.
+fn stands_in(table: &Table, devices: usize, users: usize) -> bool {
+    let (own, variant) = (&table.columns()[devices], table.first(variant::is_evident));
+    let assigned = || table.sample().filter(|row| variant.is_some_and(|at| !row.is_missing(at)));
+    own.says("id")
+        && own.distinct > table.columns()[users].distinct
+        && 5 * assigned().filter(|row| row.is_missing(users)).count() > assigned().count()
 }
 
 /// Labels rows, or users, and measures nothing.

@@ -228,6 +228,7 @@ fn largest(table: &Table, mut columns: Vec<usize>) -> Option<usize> {
     columns.retain(|&at| {
         let column = &table.columns()[at];
         let is_other = column.is_money()
+            || column.has_durations()
             || column.is_trait()
             || column.says(VISITS)
             || column.says("event events")

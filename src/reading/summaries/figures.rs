@@ -91,7 +91,10 @@ pub fn find_errors(table: &Table, users: usize, figures: &mut [Figure], desk: &m
             Some(row.number(spread.column)? / (share * (1.0 - share) / users).sqrt())
         };
         let ratios: Vec<f64> = table.sample().filter_map(of_error).collect();
-        2 * ratios.iter().filter(|ratio| (0.7..1.05).contains(*ratio)).count() > ratios.len()
+        let matches = ratios.iter().filter(|ratio| (0.97..1.03).contains(*ratio)).count();
+        let column = &table.columns()[spread.column];
+        let is_plain = !(column.says("deviation") || column.says(AMOUNTS) || column.says("score"));
+        is_plain && 2 * matches > ratios.len()
     };
     let errors: Vec<usize> = (0..figures.len())
         .filter(|&at| figures[at].holds == Holds::Sd && is_error(&figures[at]))

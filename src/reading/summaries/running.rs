@@ -108,11 +108,6 @@ pub fn tell(is_daily: bool, is_doubtful: bool, desk: &mut Desk) -> Totals {
     if is_daily { Totals::Daily } else { Totals::Cumulative }
 }
 
-/// Whether figures that are usually each day's own never fall, and end at a multiple of the first.
-pub fn only_grows(days: &[f64]) -> bool {
-    matches!(days, [first, _, .., last] if days.is_sorted() && *last > 2.0 * first.abs())
-}
-
 /// After a clean-up the latest totals are the true ones, so the looks just above them go.
 pub fn keep_last(experiment: &mut Experiment, desk: &mut Desk) {
     let Some((last, earlier)) = experiment.looks.split_last_mut() else { return };

@@ -71,7 +71,8 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
     let is_whole_count = |other: &Figure| {
         table.columns()[other.column].says(CONVERSIONS) && table.columns()[other.column].is_whole
     };
-    let is_conversions = column.is_whole || !all.iter().any(is_whole_count);
+    let is_conversions =
+        column.is_whole || column.is_just(CONVERSIONS) || !all.iter().any(is_whole_count);
     let is_surely_count = (column.says(CONVERSIONS) && is_conversions)
         || (all.len() == 1 && column.is_whole && column.min <= users.max);
     let could_count = is_surely_count || (column.is_whole && column.max <= users.max);
@@ -107,7 +108,7 @@ fn objection(table: &Table, users: usize, figure: &Figure, all: &[Figure]) -> Op
         format!("{what} {}. Give those users rows of their own.", quoted(&users.name))
     } else if is_share && column.is_setting(is_count && column.is_whole) {
         "describes the test, and not what its users did.".into()
-    } else if is_count && (column.is_money() || !could_count) {
+    } else if is_count && (column.is_money() || column.has_durations() || !could_count) {
         format!(
             "is no count of users, and a total cannot be tested without its spread. Give its {GIVE_SPREAD}"
         )

@@ -1,5 +1,6 @@
 //! The loop over the rows, which enters each in the ledger.
 
+use super::exposure::Exposures;
 use super::labels::Labels;
 use super::ledger::{CROSSED, Ledger, UNASSIGNED, User, Value};
 use super::quantity::{Counted, Quantity, add};
@@ -15,6 +16,7 @@ const MAX_NOTED: usize = 50_000_000;
 /// Rows kept for percentiles. Beyond this, those of a random half of the users are.
 const MAX_VALUES: usize = 3_000_000;
 const MAX_ROW_IDS: usize = 10_000_000;
+const TOO_EARLY: &str = "from before their user came into the test";
 
 struct Visit {
     user: usize,
@@ -33,6 +35,7 @@ struct Pass<'a> {
     /// Whether it admits users and gives them their variant.
     assigns: bool,
     clock: Option<Clock>,
+    exposures: Exposures,
     kinds: Groups,
     /// Of the present batch: the rows that count, what they are to their users, and their numbers.
     counted: Vec<Counted>,
@@ -51,11 +54,13 @@ impl Ledger {
             || !sheet.keys.is_empty()
             || self.quantities.iter().any(|quantity| quantity.sheet == place);
         let time = sheet.time.filter(|_| place == 0 || (is_used && self.clock.is_some()));
+        let mut clock = time.map(|column| Clock::new(table, column));
         let mut pass = Pass {
             sheet,
             place,
             assigns,
-            clock: time.map(|column| Clock::new(table, column)),
+            exposures: Exposures::of(sheet, clock.as_mut()).await?,
+            clock,
             kinds: Groups::new("kinds of event", usize::MAX),
             counted: Vec::new(),
             visits: Vec::new(),
@@ -164,7 +169,7 @@ impl Ledger {
     #[inline]
     fn meet(&mut self, at: usize, row: &Row, pass: &mut Pass) -> Result<()> {
         let Pass { sheet, place, assigns, .. } = *pass;
-        let Pass { clock, kinds, counted, visits, row_ids, is_met, reach, .. } = pass;
+        let Pass { clock, exposures, kinds, counted, visits, row_ids, is_met, reach, .. } = pass;
         // A row's cells leave out its file's name, which may be its kind of event.
         let of_kind = |hash: u64| hash ^ sheet.event.map_or(0, |at| Id::of(row.text(at)).hash());
         if sheet.row_id.is_some() && row.hash().is_some_and(|hash| has_seen(row_ids, of_kind(hash)))
@@ -173,6 +178,10 @@ impl Ledger {
             return Ok(());
         }
         let time = clock.as_mut().map_or(Ok(None), |clock| clock.read(row))?;
+        if exposures.follow(sheet, row, time) {
+            row.leave_out(TOO_EARLY);
+            return Ok(());
+        }
         let found = match (sheet.bridge, sheet.unit) {
             (Some(bridge), Unit::Column(key)) => {
                 self.owner(row, key, bridge).map(|(user, then)| (user, time.or(Some(then))))
@@ -197,7 +206,7 @@ impl Ledger {
             self.owners.insert(([place, key], Id::of(row.text(key)).hash()), (user, time));
         }
         if !assigns && own.is_finite() && (day < first_day || (time < own && time > day)) {
-            row.leave_out("from before their user came into the test");
+            row.leave_out(TOO_EARLY);
             return Ok(());
         }
         let kind = sheet.event.filter(|&at| !row.is_missing(at));

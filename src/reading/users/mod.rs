@@ -3,6 +3,7 @@
 mod batches;
 pub mod census;
 mod entering;
+mod exposure;
 pub mod gather;
 mod labels;
 pub mod ledger;

@@ -53,7 +53,10 @@ pub fn offers(sheet: &Sheet, place: usize, desk: &mut Desk) -> Vec<(Quantity, bo
     let mut unlikely = features(table, &columns);
     if let Some([quantity, price]) = factors(sheet, &columns) {
         let [own, each] = [quantity, price].map(|at| &table.columns()[at].name);
-        let (name, is_each) = (format!("{own} × {each}"), each.says("unit* each per"));
+        let prices = columns.iter().filter(|&&at| table.columns()[at].says("price")).count();
+        let is_each =
+            prices == 1 && (each.says("unit each") || each.has_phrase("per", "item piece"));
+        let name = format!("{own} × {each}");
         if is_each {
             unlikely.push(price);
         } else if desk.options.metrics.is_none() {
@@ -152,6 +155,7 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
         || (column.is_id && column.is_just("user customer"))
         || column.is_just("row unnamed 0 session")
         || column.has_phrase("session visit", "number")
+        || column.has_phrase("stock product item area region status", "code")
         || (!is_money && sheet.time.is_some_and(|time| clock::decides(table, time, at)));
     let is_measured = !is_money && !column.is_whole && !is_of_events && flag.is_none();
     let is_of_payments =

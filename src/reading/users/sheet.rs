@@ -64,6 +64,7 @@ impl<'a> Sheet<'a> {
             table.names().map(deeds).any(|own| Some(own) != table.names().next().map(deeds));
         let share_users = |files: usize| {
             variant.is_some_and(|variant| variant != files)
+                && desk.free(table, |c| c.kind == Kind::Binary && c.distinct > 1).is_empty()
                 && user.is_some_and(|user| roles::variation(table, user, files).1 > 0.0)
         };
         let by_file = table.file_column().filter(|&at| differ && (is_of_deeds || share_users(at)));

@@ -29,7 +29,7 @@ fn files_are_joined_on_the_ids_that_they_share() {
     let countries = people("tunnus;maa", |p| format!("{};{}", id(p), p.pick(2, &["FI", "SE"])));
     let right = "A 1000, B 1000; tilaukset 0.1 0.14; summa 5 7";
     for key in ["tunnus", "ostaja"] {
-        let files = vec![
+        let files = [
             ("tilaukset.csv", orders(&format!("{key};aika;tuote;summa"))),
             ("maat.csv", countries.clone()),
             ("jako.csv", assigned.clone()),

@@ -23,10 +23,18 @@ fn visitors_may_be_running_totals_or_stand_side_by_side() {
         let day = |at: usize| format!("2026-03-0{0},A,{1}\n2026-03-0{0},B,{1}\n", at + 1, days[at]);
         format!("date,variant,visitors\n{}", [0, 1, 2].map(day).concat())
     };
+    let once = "A,B\n1000,1000";
     let wide =
         "date,Visitors B,Visitors A\n2026-03-01,300,400\n2026-03-02,400,300\n2026-03-03,300,300";
-    let all = [long([300, 700, 1000]), long([300, 340, 360]), long([100, 460, 440]), wide.into()];
-    let all = all.into_iter().chain([wide.replace("Visitors ", "")]);
+    let all = [
+        long([300, 700, 1000]),
+        long([700, 900, 1000]).replace("visitors", "cumulative visitors"),
+        long([100, 440, 460]),
+        long([300, 340, 360]),
+        long([100, 460, 440]),
+        wide.into(),
+    ];
+    let all = all.into_iter().chain([wide.replace("Visitors ", ""), once.into()]);
     assert_read(all.map(|file| (beside(&file), "A 1000, B 1000; revenue 5 7")).collect());
     assert_warned(beside(&long([300, 700, 1000])), "read as running totals");
 }
@@ -130,6 +138,11 @@ fn users_may_be_counted_by_a_number_that_they_share() {
     let file = "variant,rating,responses\nA,1,100\nA,2,300\nA,3,600\nB,1,50\nB,2,250\nB,3,700";
     let files = [file.into(), file.replace("responses", "users")];
     assert_read(files.map(|file| (one(file), "A 1000, B 1000; rating 2.5 2.65")).into());
+    let funnel = one(file.replace("rating", "level"));
+    let error = reading("readout", &funnel).experiment.unwrap_err().to_string();
+    assert!(error.contains("the same users again"), "{error}");
+    let chosen = reading("readout?v=2&metrics=level", &funnel).experiment.unwrap();
+    assert_eq!(chosen.totals()[0].cells[0].mean, Some(2.5));
     let experiment = reading("readout", &one(file)).experiment.unwrap();
     let squares = 100.0 * 1.5 * 1.5 + (300.0 + 600.0) * 0.5 * 0.5;
     let sd = experiment.totals()[0].cells[0].sd.unwrap();
@@ -186,4 +199,69 @@ fn a_standard_error_is_known_by_its_size() {
     assert_eq!(sd(file), Some(0.5 * 1000_f64.sqrt()));
     assert_warned(one(file), "Read as a standard error");
     assert_eq!(sd(&file.replace("0.00949", "0.3").replace("0.01097", "0.35")), Some(0.5));
+}
+
+#[test]
+fn what_a_user_did_before_their_exposure_does_not_count() {
+    for nothing in ["", "NULL"] {
+        let file = people("user_id,date,variant,converted", |p| {
+            let (id, arm) = (p.id, p.arm("A", "B"));
+            format!(
+                "u{id},2026-03-09,{nothing},{}\nu{id},2026-03-0{},{arm},0\nu{id},2026-03-01,{nothing},{}",
+                p.converted,
+                2 + id % 5,
+                id % 2
+            )
+        });
+        assert_read(vec![(one(&file), "A 1000, B 1000; converted 0.1 0.14")]);
+        assert_warned(one(file), "Left out 2,000 rows: from before their user came into the test");
+    }
+}
+
+#[test]
+fn users_without_a_label_did_nothing_unless_they_are_the_total() {
+    let file =
+        "variant,plan,users\nA,NULL,870\nA,basic,30\nA,pro,100\nB,NULL,820\nB,basic,40\nB,pro,140";
+    assert_read(vec![(one(file), "A 1000, B 1000; pro 0.1 0.14")]);
+    assert_read(vec![(one(file.replace("870", "130").replace("820", "180")), "A 130, B 180")]);
+}
+
+#[test]
+fn what_only_resembles_those_exports_keeps_its_figures() {
+    let anonymous = people("user_id,device_id,event,variant", |p| {
+        let (id, arm) = (p.id, p.arm("A", "B"));
+        let bought = format!("u{id},d{id}x,purchase,{arm}\n").repeat(p.converted.into());
+        format!("u{id},d{id},view,{arm}\n,e{id},view,\n{bought}")
+    });
+    let sends = "date,variant,subject,recipients,clicks\n2026-03-02,A,Hi,100,10\n2026-03-02,B,Hi,100,14\n\
+        2026-03-09,A,Sale,300,30\n2026-03-09,B,Sale,300,42\n2026-03-16,A,Bye,600,60\n2026-03-16,B,Bye,600,84";
+    let thirds = "metric,A,B,C\nUsers,1000,1000,2000\nOrders,100,140,240";
+    let units =
+        "metric,unit,A,B\nUsers,people,1000,1000\nOrders,count,100,140\nStay,time,0:01:41,0:02:59";
+    assert_read(vec![
+        (one(anonymous), "A 1000, B 1000; purchase 0.1 0.14"),
+        (one(sends), "A 1000, B 1000; clicks 0.1 0.14"),
+        (one(thirds), "A 1000, B 1000, C 2000"),
+        (one(units), "A 1000, B 1000; Orders 0.1 0.14"),
+    ]);
+    assert_metrics(one(units), &["Orders"]);
+    let trials = "variant,trial,rt\nA,1,502\nA,2,154\nA,3,244\nB,1,610\nB,2,190\nB,3,400";
+    assert_read(vec![(one(trials), "A 3, B 3; rt 300 400")]);
+    let open_ended =
+        "variant,orders,users\nA,0,900\nA,1,60\nA,2,30\nA,3+,10\nB,0,860\nB,1,80\nB,2,40\nB,3+,20";
+    let error = reading("readout", &one(open_ended)).experiment.unwrap_err().to_string();
+    assert!(error.contains("“3+”"), "{error}");
+}
+
+#[test]
+fn a_yes_or_no_may_split_a_summary() {
+    let file = "variant,member,users,Orders\nA,true,600,70\nA,false,300,20\nA,(not set),100,10\n\
+        B,true,600,90\nB,false,300,40\nB,(not set),100,10";
+    for file in [file.into(), file.replace("true", "1").replace("false", "0")] {
+        assert_read(vec![(one(&file), "A 1000, B 1000; Orders 0.1 0.14")]);
+        assert_metrics(one(&file), &["Orders"]);
+        let pooled = reading("readout?v=2&ignore=member", &one(&file)).experiment.unwrap();
+        assert_eq!((pooled.totals()[0].users, pooled.splits.len()), (1000.0, 0));
+        assert_eq!(reading("readout", &one(file)).experiment.unwrap().splits[0].by, ["member"]);
+    }
 }
