@@ -134,3 +134,31 @@ test("a file that is no table is refused, a reading can be cancelled, and nothin
   await expect(drop(page).getByRole("alert")).toContainText("a web page");
   expect(await keys(page)).toEqual(before);
 });
+
+test("several files leave the navigation and the answer in view", async ({ page }) => {
+  const rows = (header, row) => [header, ...Array.from({ length: 400 }, (_, at) => row(at))].join("\n");
+  await page.setViewportSize({ width: 1280, height: 800 });
+  await open(page, "readout?v=2&title=");
+  await give(page, {
+    "groups.csv": rows("user_id,variant", (at) => `u${at},${"AB"[at % 2]}`),
+    "orders.csv": rows("order_id,user_id,revenue", (at) => `o${at},u${at % 97},${10 + at}`),
+    "users.csv": rows("user_id,country", (at) => `u${at},${["US", "DE", "FR"][at % 3]}`),
+  });
+  await expect(page.locator(".reading")).toContainText("400 users in 2 variants");
+  await expect(page.locator(".answer-body .headline")).toBeInViewport();
+
+  await page.setViewportSize({ width: 1280, height: 360 });
+  await expect(page.locator(".answer-pin")).toBeInViewport();
+  const [pin, header] = await Promise.all([".answer-pin", ".site-header"].map((name) => page.locator(name).boundingBox()));
+  expect(pin.y).toBeGreaterThan(header.y + header.height);
+});
+
+test("one click tells pooled experiments apart", async ({ page }) => {
+  await open(page, "readout?v=2&title=");
+  await give(page, { "tests.csv": "wave,variant,users,orders\nJune,A,1000,100\nJune,B,1010,140\nMay,A,3000,60\nMay,B,3020,62" });
+  await expect(page.locator(".reading")).toContainText("8,030 users in 2 variants");
+  await page.getByLabel("Role of wave").selectOption("Experiment");
+  await expect(page.locator(".reading")).toContainText("2,010 users in 2 variants");
+  await page.getByRole("group", { name: "Which experiment?" }).getByRole("button", { name: "May" }).click();
+  await expect(page.locator(".reading")).toContainText("6,020 users in 2 variants");
+});

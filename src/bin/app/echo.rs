@@ -66,7 +66,7 @@ fn follow_typing(stage: Memo<(&'static str, bool)>) -> RwSignal<Option<f64>> {
             let height = window().inner_height().ok().and_then(|height| height.as_f64());
             let is_in_view = |top: &f64| (ROOM_ABOVE..height.unwrap_or(0.0)).contains(top);
             let field = top_of(".inputs .field:focus-within").filter(is_in_view);
-            top.try_set(field.zip(top_of(".layout")).map(|(field, layout)| field - layout));
+            top.try_set(field.and_then(|field| Some(field - top_of(".layout")?)));
         }));
     };
     Effect::new(move || {

@@ -32,6 +32,10 @@ pub struct Form {
     /// Some of the users behind the results, while their files are at hand.
     pub(crate) sample: RwSignal<Option<Arc<Sample>>>,
     pub(crate) runs: RwSignal<Vec<Run>>,
+    /// Those of the jobs and of the files. Every field watches them, and they seldom change.
+    errors: Memo<Vec<Error>>,
+    /// Those that are out of sight, and have yet to be drawn.
+    pub(crate) waiting_charts: RwSignal<u32>,
     pub(crate) write_memo: StoredValue<WriteMemo, LocalStorage>,
     /// The columns whose segments a shared link must keep.
     pub segments_on_show: RwSignal<Vec<String>>,
@@ -58,6 +62,11 @@ impl Form {
         let read = move |_: Option<&_>| {
             experiment::read(&mut Keys::new(&link.read()).ok()?).ok().map(Arc::new)
         };
+        let (file, runs) = (RwSignal::<FileState>::default(), RwSignal::<Vec<Run>>::default());
+        let errors = move |_: Option<&_>| {
+            let of_file = file.read().error.clone();
+            runs.read().iter().filter_map(|run| run.error()).chain(of_file).collect()
+        };
         Self {
             link,
             experiment: Memo::new(read),
@@ -66,9 +75,11 @@ impl Form {
             is_edited: StoredValue::new(false),
             replaced: Trigger::new(),
             tests: StoredValue::new(0),
-            file: RwSignal::default(),
+            file,
             sample: RwSignal::default(),
-            runs: RwSignal::default(),
+            runs,
+            errors: Memo::new(errors),
+            waiting_charts: RwSignal::new(0),
             write_memo: StoredValue::new_local(Box::new(|| None)),
             segments_on_show: RwSignal::default(),
         }
@@ -222,8 +233,7 @@ impl Form {
 
     /// The first error of any job, or of the files, for which `is_wanted` holds.
     pub(crate) fn error_where(self, is_wanted: &dyn Fn(&Error) -> bool) -> Option<Error> {
-        let (runs, of_file) = (self.runs.read(), self.file.read().error.clone());
-        runs.iter().filter_map(|run| run.error()).chain(of_file).find(is_wanted)
+        self.errors.read().iter().find(|error| is_wanted(error)).cloned()
     }
 
     /// The `data-state` of the page.
@@ -236,6 +246,7 @@ impl Form {
     }
 
     pub(crate) fn is_settled(self) -> bool {
-        !self.is_reading() && self.runs.read().iter().all(|run| run.is_settled())
+        let is_drawn = self.waiting_charts.get() == 0;
+        is_drawn && !self.is_reading() && self.runs.read().iter().all(|run| run.is_settled())
     }
 }

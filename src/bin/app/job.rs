@@ -109,13 +109,11 @@ impl<R: Clone + 'static> Job<R> {
             };
             let found = untrack(|| found(&report));
             // A change of the address costs the browser a frame, which the answer must not wait for.
-            timing::on_screen(Box::new(move || {
-                timing::after(0, move || {
-                    if is_latest() {
-                        form.hand_on(&found);
-                    }
-                });
-            }));
+            timing::after_frame(move || {
+                if is_latest() {
+                    form.hand_on(&found);
+                }
+            });
         });
     }
 

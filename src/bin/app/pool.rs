@@ -53,6 +53,7 @@ struct Pool {
     has_workers: Option<bool>,
     is_watching: bool,
     is_paused: bool,
+    gives_way: bool,
 }
 
 thread_local! {
@@ -99,6 +100,14 @@ pub fn pause_for_drawing() {
     });
 }
 
+/// Sends nothing while files are read, as the reader needs the cores and will outdate the work.
+pub fn give_way(is_reading: bool) {
+    POOL.with_borrow_mut(|pool| {
+        pool.gives_way = is_reading;
+        pool.dispatch();
+    });
+}
+
 impl Backend for Priority {
     fn submit(&self, message: Vec<u8>) -> LocalBoxFuture<'static, Result<Vec<u8>>> {
         let (reply, receiver) = oneshot::channel();
@@ -134,7 +143,10 @@ impl Pool {
     }
 
     fn dispatch(&mut self) {
-        let Some(has_workers) = self.has_workers.filter(|_| !self.is_paused) else { return };
+        let Some(has_workers) = self.has_workers.filter(|_| !self.is_paused && !self.gives_way)
+        else {
+            return;
+        };
         for queue in &mut self.queues {
             queue.retain(|request| !request.reply.is_canceled());
         }

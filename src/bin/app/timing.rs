@@ -55,3 +55,8 @@ pub fn on_screen(action: Box<dyn FnOnce()>) {
     request_animation_frame(once.clone());
     after(100, once);
 }
+
+/// Runs `action` once the next frame has been drawn, so that the frame does not wait for it.
+pub fn after_frame(action: impl FnOnce() + 'static) {
+    on_screen(Box::new(move || after(0, action)));
+}

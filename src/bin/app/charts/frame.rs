@@ -5,9 +5,10 @@ use super::figure::{DEFAULT_HEIGHT, Figure};
 use super::palette::Color;
 use super::readout::{Drawn, Entry, Reading};
 use super::values::Point;
-use crate::export;
-use crate::observe::watch_size;
+use crate::form::use_form;
+use crate::observe::{watch_sight, watch_size};
 use crate::table::{Table, save_csv, table_body};
+use crate::{export, timing};
 use leptos::html::{Canvas, Div};
 use leptos::prelude::*;
 use std::sync::Arc;
@@ -103,6 +104,27 @@ pub fn Chart(
     .into_any()
 }
 
+/// Follows `figure` at once while the frame is on screen, and otherwise lets the answer go first.
+fn in_turn(figure: Signal<Option<Figure>>, frame: NodeRef<Div>) -> RwSignal<Option<Figure>> {
+    let (shown, is_seen) = (RwSignal::new(None), StoredValue::new(true));
+    let (waiting, turns) = (use_form().waiting_charts, timing::Turns::default());
+    frame.on_load(move |frame| watch_sight(&frame, move |is| _ = is_seen.try_set_value(is)));
+    Effect::new(move || {
+        let (latest, is_latest) = (figure.get(), turns.take());
+        if is_seen.get_value() {
+            return shown.set(latest);
+        }
+        waiting.update(|count| *count += 1);
+        timing::after_frame(move || {
+            if is_latest() {
+                shown.set(latest);
+            }
+            waiting.try_update(|count| *count -= 1);
+        });
+    });
+    shown
+}
+
 /// The canvas, with the cursor on a second one so that pointing redraws next to nothing.
 fn plot(
     title: Signal<String>,
@@ -111,6 +133,7 @@ fn plot(
     drawn: DrawnSignal,
 ) -> AnyView {
     let frame = NodeRef::<Div>::new();
+    let figure = in_turn(figure, frame);
     let (canvas, overlay) = (NodeRef::<Canvas>::new(), NodeRef::<Canvas>::new());
     let (width, height) = (RwSignal::new(0.0), RwSignal::new(DEFAULT_HEIGHT));
     Effect::new(move || {

@@ -102,7 +102,8 @@ impl Control {
             row,
             stored: Memo::new(move |_| stored.get()),
             is_percent: Memo::new(move |_| {
-                form.with(|link| placed.get_value().field.is_percent(link, row))
+                let field = &placed.get_value().field;
+                field.in_percent.is_some() && form.with(|link| field.is_percent(link, row))
             }),
             error: Memo::new(move |_| error_at(form, &placed.get_value())),
             typed: RwSignal::new(None),

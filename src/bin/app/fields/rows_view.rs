@@ -225,7 +225,8 @@ impl Table {
             let (stored, count) = (Signal::derive(stored), self.count.into());
             control::view(self.form, Placed { field, item: Some(row), stored, count, cell_name })
         };
-        let is_shown = move || self.form.with(|link| field().is_shown(link, row));
+        let is_shown =
+            move || field().applies.is_none() || self.form.with(|link| field().is_shown(link, row));
         let is_absent = move || !field().is_detail && !self.columns.read().contains(&column);
         let is_wide = field().width.is_some_and(|share| share >= 1.5);
         view! {

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
-const ROWS_SHOWN: usize = 4;
+/// Of the only table, and of each of several.
+const ROWS_SHOWN: [usize; 2] = [4, 2];
 
 pub fn reading_card() -> AnyView {
     let files = use_files();
@@ -72,7 +73,9 @@ fn body(files: Files, reading: &Reading) -> AnyView {
     view! {
         <div class="reading-body">
             {stack(open.into_iter().map(|question| ask(files, question)).collect())}
-            {stack(reading.tables.iter().map(|table| preview(files, table, is_one)).collect())}
+            <div class="file-tables">
+                {stack(reading.tables.iter().map(|table| preview(files, table, is_one)).collect())}
+            </div>
             <div class="file-choices">
                 {stack(settled.into_iter().map(|question| chooser(files, question)).collect())}
             </div>
@@ -164,16 +167,19 @@ fn preview(files: Files, table: &Preview, is_only: bool) -> AnyView {
         let cells = cells.iter().map(|cell| view! { <td>{text(cell)}</td> }.into_any());
         view! { <tr>{stack(cells.collect())}</tr> }.into_any()
     };
+    let rows = table.rows.iter().take(ROWS_SHOWN[usize::from(!is_only)]);
     view! {
-        <p class="file-note" hidden=is_only><strong>{text(&table.name)}</strong> " " {text(&table.description)}</p>
-        <div class="file-preview" role="region" aria-label=format!("The first rows of {}", table.name) tabindex="0">
-            <table>
-                <thead>
-                    <tr>{stack(table.columns.iter().map(|heading| role(files, heading)).collect())}</tr>
-                    <tr>{stack(table.columns.iter().map(name).collect())}</tr>
-                </thead>
-                <tbody>{stack(table.rows.iter().take(ROWS_SHOWN).map(row).collect())}</tbody>
-            </table>
+        <div>
+            <p class="file-note" hidden=is_only><strong>{text(&table.name)}</strong> " " {text(&table.description)}</p>
+            <div class="file-preview" role="region" aria-label=format!("The first rows of {}", table.name) tabindex="0">
+                <table>
+                    <thead>
+                        <tr>{stack(table.columns.iter().map(|heading| role(files, heading)).collect())}</tr>
+                        <tr>{stack(table.columns.iter().map(name).collect())}</tr>
+                    </thead>
+                    <tbody>{stack(rows.map(row).collect())}</tbody>
+                </table>
+            </div>
         </div>
     }
     .into_any()

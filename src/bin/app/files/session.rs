@@ -4,7 +4,7 @@ use super::held::{self, Record, Version};
 use super::reader;
 use crate::form::{FileState, Form};
 use crate::shape::Shape;
-use crate::{address, example, timing};
+use crate::{address, example, pool, timing};
 use futures::future::{AbortHandle, abortable};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -69,6 +69,8 @@ impl Files {
         on_cleanup(move || files.abort());
         untrack(|| files.inform_form());
         Effect::new(move || files.inform_form());
+        let is_reading = Memo::new(move |_| files.progress.read().is_some());
+        Effect::new(move || pool::give_way(is_reading.get()));
         Effect::new(move |before: Option<()>| {
             form.replaced.track();
             before.into_iter().for_each(|()| files.give_up());
