@@ -4,7 +4,7 @@ use super::reshaped::Reshaped;
 use crate::Result;
 use crate::reading::account::Role;
 use crate::reading::desk::Desk;
-use crate::reading::roles::{self, control, variant};
+use crate::reading::roles::{self, control, naming};
 use crate::reading::summaries::{audience, figures};
 use crate::reading::words::{self, Wording};
 use crate::tables::{Column, Kind, Row, Table, is_totals_label};
@@ -40,7 +40,7 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
     axes.extend(&labels);
     let has_metrics = !labels.is_empty() && roles::tell_apart(table, &axes);
     let has_variants =
-        table.first(|c| is_label(c) && (c.says(words::VARIANT) || variant::is_evident(c)));
+        table.first(|c| is_label(c) && (c.says(words::VARIANT) || naming::is_evident(c)));
     let are_variants = match has_metrics {
         true if names == ["0", "1"] => labels.iter().any(|&at| table.columns()[at].is_outcome()),
         true => {
@@ -49,12 +49,12 @@ pub fn find(table: &Table, desk: &Desk) -> Option<Vec<usize>> {
             let has_users = |&at: &usize| {
                 table.columns()[at].values.iter().any(|label| label.is_just(words::PEOPLE))
             };
-            variant::of_labels(&names) >= if are_figures { 5 } else { 3 }
+            naming::of_labels(&names) >= if are_figures { 5 } else { 3 }
                 || (!are_figures && labels.iter().any(has_users))
         }
         false => {
             labels.is_empty()
-                && variant::of_labels(&names) >= 5
+                && naming::of_labels(&names) >= 5
                 && names.iter().all(is_variant)
                 && !desk.is_planning()
         }

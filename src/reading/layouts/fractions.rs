@@ -3,7 +3,7 @@
 use super::reshaped::Reshaped;
 use crate::reading::account::Role;
 use crate::reading::desk::Desk;
-use crate::reading::roles::variant;
+use crate::reading::roles::naming;
 use crate::reading::summaries::audience::{self, RECIPIENTS};
 use crate::reading::words::{TIME, TRAIT, USERS, VISITS, Wording};
 use crate::tables::{Column, Kind, Row, Table};
@@ -38,7 +38,7 @@ pub fn apart(table: &Table, desk: &mut Desk) -> Option<Reshaped> {
     if !fractions.iter().any(is_of_users) || audience::column(table, false, desk).is_some() {
         return None;
     }
-    let has_variants = others.iter().any(|&at| variant::is_evident(&table.columns()[at]));
+    let has_variants = others.iter().any(|&at| naming::is_evident(&table.columns()[at]));
     let are_variants = fractions.len() > 1 && !has_variants;
     let users = match are_variants {
         true => fractions.iter().map(|&at| format!("{} users", halves(at).0)).collect(),

@@ -7,16 +7,16 @@ use crate::experiment::{Experiment, Look};
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, MAX_METRICS, MAX_VARIANTS, position};
 use crate::reading::roles::clock::{self, Clock};
-use crate::reading::roles::segments::Divider;
-use crate::reading::roles::{self, control, segments};
+use crate::reading::roles::control;
 use crate::reading::summaries::assembly::{
     Found, Source, assemble, correlate, fill, number_in_order,
 };
-use crate::reading::summaries::audience::{self};
+use crate::reading::summaries::audience;
 use crate::reading::summaries::figures::{Holds, whole};
 use crate::reading::summaries::grid::Grid;
 use crate::reading::summaries::measure::Measure;
 use crate::reading::summaries::shape::{Summaries, warn_of_recipes};
+use crate::reading::summaries::splitting::{self, Splitting};
 use crate::reading::summaries::{matrix, running, subtotals};
 use crate::reading::words::{self, Wording};
 use crate::tables::{Filter, Groups, plain_label};
@@ -33,10 +33,7 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
     shape.set_aside_calendar(desk);
     let metric = shape.metric_column(desk);
     desk.assign(table, metric, Role::Event);
-    let mut flags = shape.splitting_flags(metric, desk);
-    let mut ignored: Vec<usize> =
-        flags.extract_if(.., |at| desk.is_ignored(&table.columns()[*at])).collect();
-    flags.iter().for_each(|&at| desk.assign(table, at, Role::Segment));
+    let flags = splitting::claim_flags(shape, metric, desk);
     if sides.len() == 1 && !shape.is_trusted {
         audience::offer(table, sides[0].users, desk);
     }
@@ -69,27 +66,7 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
         &subtotals::Roles { counts, axes: &[variant, time], titles: &[metric] },
     )?;
 
-    let mut dividers = segments::choose(table, variant, desk);
-    dividers.extend(flags.into_iter().map(|column| Divider {
-        column,
-        name: table.columns()[column].name.clone(),
-        is_shown: desk.options.by.is_none(),
-        is_covariate: false,
-        is_named: false,
-    }));
-    let is_remark = |own: &mut Divider| !own.is_named && shape.is_daily_remark(own.column, metric);
-    let remarks: Vec<Divider> = dividers.extract_if(.., is_remark).collect();
-    let mut columns: Vec<usize> = dividers.iter().map(|divider| divider.column).collect();
-    segments::limit(&mut dividers, |divider| divider, desk)?;
-    dividers.iter().for_each(|divider| desk.assign(table, divider.column, Role::Segment));
-    // Rows that differ in a column that is set aside are still added up.
-    ignored.extend(table.all(|column| desk.is_ignored(column) && roles::is_label(column)));
-    columns.extend(ignored.into_iter().filter(|&at| !shape.is_daily_remark(at, metric)));
-    // So are those of each ad or store, where no times could make them running totals.
-    let ids = desk.free(table, |c| c.is_id && c.says("id") && !c.is_just("id") && time.is_none());
-    columns.extend(ids);
-    columns.sort_by_key(|&at| dividers.iter().position(|d| d.column == at).unwrap_or(usize::MAX));
-
+    let split = Splitting::of(shape, metric, flags, desk)?;
     let mut clock = time.map(|column| Clock::new(table, column));
     let (mut names, mut segments) =
         (Groups::new("variants", MAX_VARIANTS), Groups::new("segments", MAX_SEGMENTS));
@@ -104,7 +81,7 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
             return Ok(());
         };
         let values: Vec<String> =
-            columns.iter().map(|&at| row.text(at).replace('\n', " ") + "|\n").collect();
+            split.columns.iter().map(|&at| row.text(at).replace('\n', " ") + "|\n").collect();
         let (segment, label) = (segments.index(&values.concat())?, plain_label(label));
         for (at, side) in sides.iter().enumerate() {
             let is_named = variant.is_some() && at == treated;
@@ -161,15 +138,9 @@ pub fn read(shape: &Summaries, desk: &mut Desk) -> Result<Experiment> {
         let names = grid.find_unobserved().into_iter().map(|at| &experiment.metrics[at].name);
         desk.warn_of(names, "Empty on the last days, and so read only until then:", "");
     } else {
-        let phases = dividers.iter().filter(|divider| shape.follows_time(divider.column));
-        let lead = "The running totals were added up over the values, each with its own dates, of";
-        let remedy = "If the totals run on from one to the next, remove that column.";
-        desk.warn_of(phases.map(|divider| &divider.name), lead, remedy);
-        let lead = "The rows were read as running totals, whatever they have in";
-        let remedy = "If each value has users of its own, split by it (by).";
-        desk.warn_of(remarks.iter().map(|remark| &remark.name), lead, remedy);
+        split.warn_of_restarts(shape, desk);
     }
-    assemble(&mut experiment, &grid, &dividers, totals, desk)?;
+    assemble(&mut experiment, &grid, &split.dividers, totals, desk)?;
     if !matrix.is_empty() && grid.segments.len() == 1 {
         correlate(&mut experiment, &found, &sources, times[times.len() - 1]);
     }

@@ -5,7 +5,7 @@ use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named, plainly};
 use crate::reading::layouts::columns;
 use crate::reading::roles::control::{self, by_label};
-use crate::reading::roles::{is_label, labels, user, variant};
+use crate::reading::roles::{is_label, labels, naming, user, variant};
 use crate::reading::summaries::audience;
 use crate::reading::words::{EXPERIMENT, Wording};
 use crate::tables::{Column, Filter, Groups, Kind, Table};
@@ -69,7 +69,7 @@ fn by_name(table: &Table, desk: &Desk) -> Option<usize> {
     let variants = columns::find(table, desk).filter(|_| sides < 2).unwrap_or_default();
     desk.free(table, is_named).into_iter().filter(|at| !variants.contains(at)).find(|&at| {
         let column = &table.columns()[at];
-        let is_variant = column.kind == Kind::Binary || variant::of_labels(&column.values) > 4;
+        let is_variant = column.kind == Kind::Binary || naming::of_labels(&column.values) > 4;
         let is_of_rows = column.is_unique && sides < 2;
         let is_method = column.values.iter().all(|name| name.says("z t welch whitney chi fisher"));
         let are_too_many = sides > 0 && !column.is_grouping();

@@ -2,6 +2,7 @@
 
 pub mod clock;
 pub mod control;
+pub mod naming;
 pub mod segments;
 pub mod user;
 pub mod variant;

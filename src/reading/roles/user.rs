@@ -1,6 +1,6 @@
 //! The column that tells users apart.
 
-use super::{chance_of_differing, is_label, variant, variation};
+use super::{chance_of_differing, is_label, naming, variation};
 use crate::format::quoted;
 use crate::reading::account::{Layout, Role};
 use crate::reading::desk::{Desk, named};
@@ -135,7 +135,7 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
 
 /// Whether `devices` tell apart the many who have a variant, but none of the ids of `users`.
 fn stands_in(table: &Table, devices: usize, users: usize) -> bool {
-    let (own, variant) = (&table.columns()[devices], table.first(variant::is_evident));
+    let (own, variant) = (&table.columns()[devices], table.first(naming::is_evident));
     let assigned = || table.sample().filter(|row| variant.is_some_and(|at| !row.is_missing(at)));
     own.says("id")
         && own.distinct > table.columns()[users].distinct

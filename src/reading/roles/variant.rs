@@ -1,5 +1,6 @@
 //! The column of variants: every candidate gets points for its header and for its values.
 
+use super::naming::of_labels;
 use super::{control, mirrors, user, variation};
 use crate::experiment::recipe::Expects;
 use crate::format::{listed_up_to, quoted};
@@ -17,12 +18,6 @@ const LEAD: i32 = 2;
 const QUESTION: (&str, &str) = ("variant", "Which column is the variant?");
 const TRAIT_VALUES: &str = "mobile desktop tablet ios android web male female us uk de fr chrome \
     safari organic monday mon";
-
-/// Whether its header or its values name variants, whatever the other columns.
-pub fn is_evident(column: &Column) -> bool {
-    let is_text = column.kind == Kind::Text;
-    column.is_just(words::VARIANT) || (is_text && of_labels(&column.values) >= 5)
-}
 
 /// The likeliest candidate, if it has enough points to be sure.
 pub fn sure(table: &Table, user: Option<usize>, desk: &Desk) -> Option<usize> {
@@ -108,24 +103,6 @@ fn of_values(column: &Column) -> i32 {
         }
         () if column.values.iter().all(is_country) || column.values.iter().any(is_deed) => -3,
         () => of_labels(&column.values),
-    }
-}
-
-/// How much these labels look like the names of variants.
-pub fn of_labels(labels: &[String]) -> i32 {
-    let is_any = |list: &str| labels.iter().any(|label| label.says(list));
-    let ends =
-        |label: &String, letter: &str| label.terms().last().is_some_and(|last| last == letter);
-    let has = |letter: &str| labels.iter().any(|label| ends(label, letter));
-    let stem = |label: &String| label.trim_end_matches(|c: char| !c.is_alphabetic()).terms();
-    let shares_word = |word: &String| labels.iter().filter(|l| stem(l).contains(word)).count() > 1;
-    let is_series = labels.iter().flat_map(stem).any(|word| shares_word(&word));
-    let is_hinted = labels.iter().any(|label| control::is_hinted(label));
-    match () {
-        () if labels.iter().any(|label| label.says(control::WORDS)) => 10,
-        () if (has("a") && has("b")) || (has("а") && has("б")) => 5,
-        () if is_any(words::VARIANT) || is_any("test experiment") => 4,
-        () => 3 * i32::from(is_hinted) + i32::from(is_series),
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, named, plainly};
-use crate::reading::roles::{self, user, variant};
+use crate::reading::roles::{self, naming, user, variant};
 use crate::reading::words::{
     CONVERSIONS, FILLERS, NEGATION, PEOPLE, RUNNING, TIME, USERS, VARIANT, VISITS, Wording,
 };
@@ -67,12 +67,12 @@ pub fn sides(table: &Table, desk: &Desk) -> Option<Vec<Side>> {
     if named(table, &desk.options.visitors).is_some() {
         return None;
     }
-    let has_variants = table.first(|column| column.distinct > 1 && variant::is_evident(column));
+    let has_variants = table.first(|column| column.distinct > 1 && naming::is_evident(column));
     let are_variants = |sides: &Vec<Side>| {
         let names: Vec<String> = sides.iter().map(|side| side.name(sides.len())).collect();
         let is_large = |side: &Side| table.columns()[side.users].median >= FEWEST_IN_GROUP;
         let are_traits = names.iter().any(|name| name.is_outcome() || name.says("returning"));
-        let are_named = variant::of_labels(&names) >= 4 || (has_variants.is_none() && !are_traits);
+        let are_named = naming::of_labels(&names) >= 4 || (has_variants.is_none() && !are_traits);
         sides.len() > 1 && are_named && sides.iter().all(is_large)
     };
     let by_name = |list: &str| {
@@ -112,7 +112,7 @@ fn parallel(table: &Table, is_last: bool, desk: &Desk) -> Option<Vec<Side>> {
         && table.first(roles::is_label).is_none()
         && users().all(|own| users().all(|other| own < ALIKE * other))
         && marks.iter().all(|mark| own(mark).len() * marks.len() == columns.len());
-    (are_alike || variant::of_labels(&marks) >= 4).then_some(sides)
+    (are_alike || naming::of_labels(&marks) >= 4).then_some(sides)
 }
 
 /// Two counts that add up to the users: "Converted" and "Not converted".

@@ -9,5 +9,6 @@ pub mod matrix;
 pub mod measure;
 pub mod running;
 pub mod shape;
+pub mod splitting;
 pub mod subtotals;
 pub mod vetting;

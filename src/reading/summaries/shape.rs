@@ -5,9 +5,8 @@ use crate::experiment::Metric;
 use crate::format::quoted;
 use crate::reading::account::Role;
 use crate::reading::desk::{Desk, Offer, named, position};
-use crate::reading::roles::segments::describes_users;
 use crate::reading::roles::{self, clock::WEEKDAYS};
-use crate::reading::summaries::audience::{RECIPIENTS, Side};
+use crate::reading::summaries::audience::Side;
 use crate::reading::summaries::figures;
 use crate::reading::summaries::measure::{self, Measure};
 use crate::reading::summaries::{cautions, vetting};
@@ -52,29 +51,6 @@ impl<'a> Summaries<'a> {
             && table.columns()[column].distinct > 1
             && Some(column) != table.file_column()
             && roles::combinations(table, &[time, column]) == times
-    }
-
-    /// A text that changes from day to day on rows that need no more labels, as a note or a figure
-    /// does. As a segment, it would cut each variant's run of days to pieces. Mailings are such pieces.
-    pub fn is_daily_remark(&self, column: usize, metric: Option<usize>) -> bool {
-        let (own, Some(time)) = (&self.table.columns()[column], self.time) else { return false };
-        let axes: Vec<usize> = [time].into_iter().chain(self.variant).chain(metric).collect();
-        2 * own.distinct > self.table.columns()[time].distinct.max(4)
-            && !own.is_trait()
-            && !self.table.columns()[self.sides[0].users].says(RECIPIENTS)
-            && roles::tell_apart(self.table, &axes)
-    }
-
-    /// The columns of yes and no without which rows would repeat. They split the users.
-    pub fn splitting_flags(&self, metric: Option<usize>, desk: &Desk) -> Vec<usize> {
-        let is_flag = |c: &Column| c.kind == Kind::Binary && !c.is_outcome() && !describes_users(c);
-        let mut flags = desk.free(self.table, is_flag);
-        flags.extend(self.table.all(|c| is_flag(c) && desk.is_ignored(c)));
-        let mut axes = self.table.all(|c| roles::is_label(c) || (c.is_grouping() && c.is_trait()));
-        axes.extend([self.variant, self.time, metric].into_iter().flatten());
-        let are_needed = !flags.is_empty() && !roles::tell_apart(self.table, &axes);
-        axes.extend(&flags);
-        if are_needed && roles::tell_apart(self.table, &axes) { flags } else { Vec::new() }
     }
 
     /// By its header, or because each of its labels has the same users.
