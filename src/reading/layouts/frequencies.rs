@@ -33,7 +33,7 @@ pub fn find(table: &Table, variant: usize, desk: &Desk) -> Option<[usize; 2]> {
     let fits = own.kind == Kind::Number
         && !(is_place || is_count || has_labels)
         && own.distinct > 2
-        && 4 * own.filled > 3 * own.distinct * column(variant).distinct.max(2)
+        && 4 * own.filled >= 3 * own.distinct * column(variant).distinct.max(2)
         && (count.says(words::USERS)
             || count.says("freq* respon* answers votes customers players"))
         && count.is_whole

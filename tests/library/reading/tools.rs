@@ -136,7 +136,7 @@ fn the_numbers_of_rows_count_no_users() {
 #[test]
 fn users_may_be_counted_by_a_number_that_they_share() {
     let file = "variant,rating,responses\nA,1,100\nA,2,300\nA,3,600\nB,1,50\nB,2,250\nB,3,700";
-    let files = [file.into(), file.replace("responses", "users")];
+    let files = [file.into(), file.replace("responses", "users"), file.replace("A,1,", "A,１,")];
     assert_read(files.map(|file| (one(file), "A 1000, B 1000; rating 2.5 2.65")).into());
     let funnel = one(file.replace("rating", "level"));
     let error = reading("readout", &funnel).experiment.unwrap_err().to_string();
