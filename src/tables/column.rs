@@ -152,7 +152,6 @@ impl Column {
             && self.distinct <= VALUES_KEPT
             && !self.is_unique;
         self.words.last().is_some_and(|last| ID_WORDS.contains(&last.as_str())) && !is_counted
-            || ["invoiceno", "orderno", "ordernr"].contains(&whole.as_str())
             || self.words.first().is_some_and(|first| first == "id")
             || (UNIT_WORDS.contains(&owner) && !is_trait)
             || (owner != whole

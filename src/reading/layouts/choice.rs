@@ -24,8 +24,7 @@ use crate::{Error, Result};
 
 /// Fewer days than this say too little of how daily totals vary.
 const FEWEST_DAYS: usize = 3;
-/// For each variant.
-const FEW_ROWS: usize = 4;
+const FEW_ROWS_A_VARIANT: usize = 4;
 
 pub async fn read(tables: &mut [Table<'_>], desk: &mut Desk<'_>) -> Result<Experiment> {
     if let [table] = tables
@@ -195,7 +194,7 @@ async fn of_groups(
     let is_summary = variant.is_some_and(|at| {
         let Column { filled, distinct, .. } = table.columns()[at];
         let has_metrics = table.first(|column| column.is_just(words::METRIC)).is_some();
-        is_grid && time.is_none() && (has_metrics || filled <= FEW_ROWS * distinct)
+        is_grid && time.is_none() && (has_metrics || filled <= FEW_ROWS_A_VARIANT * distinct)
     });
     match users {
         Some(users) => {

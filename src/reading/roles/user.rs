@@ -18,6 +18,9 @@ const OWNERS: [&str; 8] = [
     "device*",
     "store* shop* location*",
 ];
+/// Places among those.
+const UNITS: usize = 4;
+const BARE_IDS: usize = 5;
 const PLACES: usize = 6;
 const BESIDE_OWNER: &str = "id uuid guid key hash no nr number pseudo de do del name address";
 
@@ -95,12 +98,16 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
         let is_email = column.kind == Kind::Text && column.values.iter().all(|v| v.contains('@'));
         let names = |owners: &&str| {
             let is_bare = column.without(&[owners, BESIDE_OWNER]).is_empty();
-            let is_own = is_bare || (column.is_id && *owners != OWNERS[5] && column.says("id"));
+            let is_own =
+                is_bare || (column.is_id && *owners != OWNERS[BARE_IDS] && column.says("id"));
             column.says(owners) && is_own && (column.is_id || is_identifier(column))
         };
         let is_shared = desk.shared_ids.contains(&column.name);
         Some((
-            is_shared.then_some(4).or(OWNERS.iter().position(names)).or(is_email.then_some(5))?,
+            is_shared
+                .then_some(UNITS)
+                .or(OWNERS.iter().position(names))
+                .or(is_email.then_some(BARE_IDS))?,
             at,
         ))
     };
@@ -110,24 +117,24 @@ fn ranked(table: &Table, desk: &Desk) -> impl Iterator<Item = (usize, usize)> {
     let columns = desk.free(table, |column| !matches!(column.kind, Kind::Date | Kind::Empty));
     let mut ranked: Vec<(usize, usize)> = columns.into_iter().filter_map(rank).collect();
     ranked.retain(|&(rank, at)| {
-        count.is_none_or(|c| c.filled > 21 && rank < 5 && table.columns()[at].is_id)
+        count.is_none_or(|c| c.filled > 21 && rank < BARE_IDS && table.columns()[at].is_id)
     });
     // A log numbers its own rows, which come several to a session.
     let is_log = || {
         table.first(|c| c.is_just(EVENT) && is_label(c)).is_some()
             && table.first(|c| c.is_id && c.says("session") && !c.is_unique).is_some()
     };
-    ranked.retain(|&(rank, at)| rank != 5 || !table.columns()[at].is_unique || !is_log());
+    ranked.retain(|&(rank, at)| rank != BARE_IDS || !table.columns()[at].is_unique || !is_log());
     // A metric's `unit` is no user.
     let has_metric_rows = table.first(|c| c.is_just(METRIC) && c.is_unique).is_some();
-    ranked.retain(|&(rank, _)| rank < 4 || !has_metric_rows);
+    ranked.retain(|&(rank, _)| rank < UNITS || !has_metric_rows);
     // Only those who have logged in may have a user's id.
     let has_gaps = |at: usize| 4 * table.columns()[at].blank > table.columns()[at].filled;
     if let Some(&(_, users)) = ranked.iter().filter(|own| own.0 < PLACES && has_gaps(own.1)).min()
         && desk.reading.layout != Some(Layout::Joined)
     {
         let devices = ranked.iter_mut().filter(|own| own.0 == PLACES);
-        devices.filter(|own| stands_in(table, own.1, users)).for_each(|own| own.0 -= 1);
+        devices.filter(|own| stands_in(table, own.1, users)).for_each(|own| own.0 = BARE_IDS);
     }
     ranked.sort_unstable_by_key(|&(rank, at)| (rank >= PLACES, has_gaps(at), rank, at));
     ranked.into_iter()

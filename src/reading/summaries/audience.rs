@@ -179,7 +179,7 @@ pub fn column(table: &Table, is_grid: bool, desk: &Desk) -> Option<usize> {
             // Beside a larger count, such as sign-ups, the active users are an outcome.
             let is_everyone = mark.is_empty()
                 || (mark == ["active"] && most == Some(at))
-                || (column.says(PEOPLE) && mark.is_just("impression 曝光"));
+                || (column.says(PEOPLE) && mark.is_just(VISITS));
             let is_out_of_step = column.says(RUNNING) != has_running;
             let doubt = (
                 column.says("new"),

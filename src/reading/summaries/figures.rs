@@ -81,7 +81,7 @@ pub fn of_side(table: &Table, side: &Side, sides: &[Side], desk: &Desk) -> Vec<F
 }
 
 /// Some tools head a standard error "std". Shares give that away, as their spread is known.
-pub fn find_errors(table: &Table, users: usize, figures: &mut [Figure], desk: &mut Desk) {
+pub fn find_standard_errors(table: &Table, users: usize, figures: &mut [Figure], desk: &mut Desk) {
     let is_error = |spread: &Figure| {
         let is_own = |f: &&Figure| f.holds == Holds::Mean && f.subject == spread.subject;
         let Some(mean) = figures.iter().find(is_own) else { return false };

@@ -84,7 +84,7 @@ impl<'a> Summaries<'a> {
 
     pub fn measures(&self, side: &Side, is_long: bool, desk: &mut Desk) -> Result<Vec<Measure>> {
         let mut figures = figures::of_side(self.table, side, &self.sides, desk);
-        figures::find_errors(self.table, side.users, &mut figures, desk);
+        figures::find_standard_errors(self.table, side.users, &mut figures, desk);
         let reasons = if self.is_trusted {
             Vec::new()
         } else {

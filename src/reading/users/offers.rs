@@ -154,8 +154,7 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
         || (user::is_identifier(column) && is_number)
         || (column.is_id && column.is_just("user customer"))
         || column.is_just("row unnamed 0 session")
-        || column.has_phrase("session visit", "number")
-        || column.has_phrase("stock product item area region status", "code")
+        || is_numbering(column)
         || (!is_money && sheet.time.is_some_and(|time| clock::decides(table, time, at)));
     let is_measured = !is_money && !column.is_whole && !is_of_events && flag.is_none();
     let is_of_payments =
@@ -172,6 +171,13 @@ fn of_column(sheet: &Sheet, at: usize, base: &Quantity, desk: &mut Desk) -> (Qua
         ..base.clone()
     };
     (quantity, !(is_other || is_constant && table.columns().len() > 2))
+}
+
+/// An “order number” may count orders, and a “redeemed code” is a deed.
+fn is_numbering(column: &Column) -> bool {
+    column.has_phrase("session visit", "number")
+        || column.has_phrase("stock product item area region status order invoice", "code no nr")
+            && column.kind == Kind::Number
 }
 
 /// A yes or no that says no in just those rows where the column is empty.

@@ -101,6 +101,10 @@ fn people(header: &str, rows: impl Fn(Person) -> String) -> String {
     rows.fold(format!("{header}\n"), |file, rows| file + rows.trim_end_matches('\n') + "\n")
 }
 
+fn of_buyers(header: &str, row: impl Fn(Person) -> String) -> String {
+    people(header, |p| if p.converted == 1 { row(p) } else { String::new() })
+}
+
 type Files = Vec<(&'static str, String)>;
 
 fn one(file: impl Into<String>) -> Files {
@@ -126,6 +130,12 @@ fn assert_read(cases: Vec<(Files, &str)>) {
 fn assert_warned(files: Files, words: &str) {
     let warnings = reading("readout", &files).warnings.concat();
     assert!(warnings.contains(words), "{warnings}");
+}
+
+#[track_caller]
+fn assert_refused(file: &str, words: &str) {
+    let error = reading("readout", &one(file)).experiment.unwrap_err().to_string();
+    assert!(error.contains(words), "{error}");
 }
 
 #[track_caller]

@@ -12,7 +12,7 @@ fn of_buyers(
     header: &str,
     rows: impl Fn(Person) -> String,
 ) -> (&'static str, String) {
-    (name, people(header, |p| rows(p).repeat(p.converted.into())))
+    (name, super::of_buyers(header, rows))
 }
 
 #[test]

@@ -1,14 +1,8 @@
 //! Pivot tables, wiki tables and reports. The right figures can be read off each file.
 
-use super::{assert_metrics, assert_read, assert_warned, one, reading};
+use super::{assert_metrics, assert_read, assert_refused, assert_warned, one, reading};
 
 const RIGHT: &str = "A 1000, B 1000; Orders 0.1 0.14";
-
-#[track_caller]
-fn assert_refused(file: &str, words: &str) {
-    let error = reading("readout", &one(file)).experiment.unwrap_err().to_string();
-    assert!(error.contains(words), "{error}");
-}
 
 #[test]
 fn a_label_that_is_given_once_holds_for_the_rows_below_it() {

@@ -1,6 +1,6 @@
 //! Invented experiments that come in several files, read with no keys.
 
-use super::{Person, assert_read, assert_warned, days, people, reading};
+use super::{Person, assert_read, assert_warned, days, of_buyers, people, reading};
 
 #[test]
 fn several_files() {
@@ -13,10 +13,7 @@ fn several_files() {
             }
         })
     };
-    let of_buyers = |header: &str, row: &dyn Fn(Person) -> String| {
-        people(header, |p| if p.converted == 1 { row(p) } else { String::new() })
-    };
-    let orders = of_buyers("order_id,customer,created_at,amount", &|p| {
+    let orders = of_buyers("order_id,customer,created_at,amount", |p| {
         format!("{0}1,u{0},2026-03-20,20\n{0}2,u{0},2026-03-21,30", p.id)
     });
     let early = format!(
@@ -93,7 +90,7 @@ fn several_files() {
                 ),
                 (
                     "link_clicked_table.csv",
-                    of_buyers("email_id", &|p| (85_000 + p.id * 3).to_string()),
+                    of_buyers("email_id", |p| (85_000 + p.id * 3).to_string()),
                 ),
             ],
             "generic 1000, personalized 1000; email_opened_table 0.25 0.25; link_clicked_table 0.1 0.14",
@@ -125,7 +122,7 @@ fn several_files() {
             vec![
                 (
                     "orders.csv",
-                    of_buyers("transactionId,visitorId,date,revenue,group", &|p| {
+                    of_buyers("transactionId,visitorId,date,revenue,group", |p| {
                         format!(
                             "{0}77,{0}99,2026-03-{1:02},50,{2}",
                             3_000 + p.id,
@@ -154,7 +151,7 @@ fn several_files() {
         (
             vec![
                 ("t1.csv", people("k1,k2", |p| format!("z{},{}", p.id, p.arm("A", "B")))),
-                ("t2.csv", of_buyers("m1,m2,m3", &|p| format!("{},z{},50.0", 70_000 + p.id, p.id))),
+                ("t2.csv", of_buyers("m1,m2,m3", |p| format!("{},z{},50.0", 70_000 + p.id, p.id))),
             ],
             "A 1000, B 1000; t2 0.1 0.14; m3 5 7",
         ),
@@ -233,9 +230,6 @@ fn an_order_is_joined_by_its_buyer_before_its_session_and_judged_by_its_own_time
     let exposed = people("user_id,session_id,variant,exposed_at", |p| {
         format!("u{0},s{0},{1},2026-03-0{2} 10:00:30", p.id, p.arm("A", "B"), 1 + p.id % 2)
     });
-    let of_buyers = |header: &str, row: fn(Person) -> String| {
-        people(header, |p| row(p).repeat(p.converted.into()))
-    };
     let later = of_buyers("buyer,session_id,revenue", |p| format!("u{0},later{0},50", p.id));
     let visits = people("id,user_id,started_at", |p| {
         format!("v{0},u{0},2026-03-0{1} 10:00:00", p.id, 1 + p.id % 2)

@@ -1,12 +1,11 @@
 //! The shapes that analytics tools and shops export, filled with the invented people.
 
-use super::{Person, assert_metrics, assert_read, assert_warned, one, people, reading};
+use super::{
+    Person, assert_metrics, assert_read, assert_refused, assert_warned, of_buyers, one, people,
+    reading,
+};
 
 const USERS: &str = "A 1000, B 1000";
-
-fn of_buyers(header: &str, row: impl Fn(Person) -> String) -> String {
-    people(header, |p| if p.converted == 1 { row(p) } else { String::new() })
-}
 
 fn assigned() -> (&'static str, String) {
     ("groups.csv", people("user_id,variant", |p| format!("u{},{}", p.id, p.arm("A", "B"))))
@@ -138,10 +137,9 @@ fn users_may_be_counted_by_a_number_that_they_share() {
     let file = "variant,rating,responses\nA,1,100\nA,2,300\nA,3,600\nB,1,50\nB,2,250\nB,3,700";
     let files = [file.into(), file.replace("responses", "users"), file.replace("A,1,", "A,１,")];
     assert_read(files.map(|file| (one(file), "A 1000, B 1000; rating 2.5 2.65")).into());
-    let funnel = one(file.replace("rating", "level"));
-    let error = reading("readout", &funnel).experiment.unwrap_err().to_string();
-    assert!(error.contains("the same users again"), "{error}");
-    let chosen = reading("readout?v=2&metrics=level", &funnel).experiment.unwrap();
+    let funnel = file.replace("rating", "level");
+    assert_refused(&funnel, "the same users again");
+    let chosen = reading("readout?v=2&metrics=level", &one(funnel)).experiment.unwrap();
     assert_eq!(chosen.totals()[0].cells[0].mean, Some(2.5));
     let experiment = reading("readout", &one(file)).experiment.unwrap();
     let squares = 100.0 * 1.5 * 1.5 + (300.0 + 600.0) * 0.5 * 0.5;
@@ -241,6 +239,10 @@ fn what_only_resembles_those_exports_keeps_its_figures() {
     assert_read(vec![
         (one(anonymous), "A 1000, B 1000; purchase 0.1 0.14"),
         (one(sends), "A 1000, B 1000; clicks 0.1 0.14"),
+        (
+            one("variant,order_yes,order_no\nA,100,900\nB,140,860"),
+            "A 1000, B 1000; order_yes 0.1 0.14",
+        ),
         (one(thirds), "A 1000, B 1000, C 2000"),
         (one(units), "A 1000, B 1000; Orders 0.1 0.14"),
     ]);
@@ -249,8 +251,7 @@ fn what_only_resembles_those_exports_keeps_its_figures() {
     assert_read(vec![(one(trials), "A 3, B 3; rt 300 400")]);
     let open_ended =
         "variant,orders,users\nA,0,900\nA,1,60\nA,2,30\nA,3+,10\nB,0,860\nB,1,80\nB,2,40\nB,3+,20";
-    let error = reading("readout", &one(open_ended)).experiment.unwrap_err().to_string();
-    assert!(error.contains("“3+”"), "{error}");
+    assert_refused(open_ended, "“3+”");
 }
 
 #[test]
